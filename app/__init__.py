@@ -1,0 +1,31 @@
+"""Neighborhood data on consistent boundaries. Start with `tractwise.connect` or `tractwise.estimate`."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from tractwise.common.errors import TractwiseError
+
+if TYPE_CHECKING:
+    from tractwise.analytics.studies import StudyResult
+    from tractwise.api.studies import estimate
+    from tractwise.api.warehouse import Warehouse, connect
+
+__all__ = ["StudyResult", "TractwiseError", "Warehouse", "connect", "estimate"]
+
+# Imported on first use, so that the command line starts at once.
+_HOMES = {
+    "StudyResult": "analytics.studies",
+    "Warehouse": "api.warehouse",
+    "connect": "api.warehouse",
+    "estimate": "api.studies",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'tractwise' has no attribute {name!r}")
+    return getattr(import_module(f"tractwise.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""Errors, progress and parallel work, shared by every layer."""
