@@ -1,0 +1,74 @@
+"""The packaged SQL files, and the little parsing needed to run them on either engine."""
+
+import re
+from collections.abc import Callable
+from functools import cache
+from importlib.resources import files
+
+from tractwise.common.errors import TractwiseError
+
+# Quoted text and comments come first, so that a colon or semicolon inside them is passed over.
+_TOKEN = re.compile(
+    r"""'(?:[^']|'')*' | "(?:[^"]|"")*" | --[^\n]* | /\*.*?\*/ | \$(?P<tag>\w*)\$.*?\$(?P=tag)\$
+    | :: | :(?P<parameter>[A-Za-z_]\w*) | ;""",
+    re.VERBOSE | re.DOTALL,
+)
+
+
+@cache
+def script(name: str) -> str:
+    """The text of sql/<name>.sql."""
+    return resource(f"{name}.sql")
+
+
+def resource(path: str) -> str:
+    return files("tractwise.sql").joinpath(*path.split("/")).read_text(encoding="utf-8")
+
+
+@cache
+def script_names(folder: str) -> tuple[str, ...]:
+    """The scripts directly inside a folder of sql/, in order, named as `script` takes them."""
+    entries = (entry.name for entry in files("tractwise.sql").joinpath(*folder.split("/")).iterdir())
+    return tuple(sorted(f"{folder}/{name.removesuffix('.sql')}" for name in entries if name.endswith(".sql")))
+
+
+def without_comments(sql: str) -> str:
+    return _TOKEN.sub(lambda token: " " if token[0].startswith(("--", "/*")) else token[0], sql)
+
+
+def statements(sql: str) -> list[str]:
+    ends = [token.start() for token in _TOKEN.finditer(sql) if token[0] == ";"]
+    pieces = (sql[start + 1 : end] for start, end in zip([-1, *ends], [*ends, len(sql)], strict=True))
+    return [piece for piece in pieces if without_comments(piece).strip()]
+
+
+def with_placeholders(
+    sql: str, known: dict[str, object], placeholder: Callable[[str], str]
+) -> tuple[str, dict[str, object]]:
+    """Rewrite each known `:name` in the driver's own style; also return the values that the text uses."""
+    used: dict[str, object] = {}
+
+    def rewrite(token: re.Match[str]) -> str:
+        name = token["parameter"]
+        if name not in known:
+            return token[0]
+        used[name] = known[name]
+        return placeholder(name)
+
+    return _TOKEN.sub(rewrite, sql), used
+
+
+def identifier(name: str) -> str:
+    """A name quoted for SQL. Names of tables and columns cannot be bound like values."""
+    return _quoted(name, '"')
+
+
+def literal(text: str) -> str:
+    """Text quoted for statements that take no bound values: view definitions and comments."""
+    return _quoted(text, "'")
+
+
+def _quoted(text: str, mark: str) -> str:
+    if "\0" in text:
+        raise TractwiseError(f"{text!r} holds a NUL character, which no database stores. Remove it.")
+    return mark + text.replace(mark, mark * 2) + mark
