@@ -1,0 +1,1 @@
+"""From files to warehouse tables, crosswalks and harmonized values."""

@@ -1,0 +1,78 @@
+"""Unpacking zip archives into a scratch folder, within stated limits."""
+
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path, PurePosixPath
+
+from tractwise.common.errors import TractwiseError
+
+MAX_UNPACKED_BYTES = 20 * 2**30
+MAX_MEMBERS = 10_000
+MAX_NESTING = 3
+
+
+@contextmanager
+def unpacked(path: Path) -> Iterator[list[Path]]:
+    """The files that `path` stands for: itself, or all that a zip or folder holds, zips inside it too."""
+    with tempfile.TemporaryDirectory(prefix="tractwise-") as folder:
+        unpacker = _Unpacker(path, Path(folder))
+        inside = sorted(file for file in path.rglob("*") if file.is_file()) if path.is_dir() else [path]
+        yield [member for file in inside for member in unpacker.expand(file, depth=0)]
+
+
+class _Unpacker:
+    def __init__(self, origin: Path, folder: Path) -> None:
+        self.origin = origin
+        self.folder = folder
+        self.bytes = self.members = self.archives = 0
+
+    def expand(self, file: Path, depth: int) -> list[Path]:
+        if file.suffix.lower() != ".zip":
+            return [file]
+        if depth >= MAX_NESTING:
+            raise self._refusal(f"nests archives more than {MAX_NESTING} deep")
+        try:
+            with zipfile.ZipFile(file) as archive:
+                members = self._extract(archive)
+        except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+            raise TractwiseError(
+                f"{self.origin} is not a readable zip ({error}). Download it again."
+            ) from error
+        except OSError as error:
+            raise TractwiseError(
+                f"cannot unpack {self.origin}: {error.strerror}. Check the path and the free space in {self.folder.parent}."
+            ) from error
+        return [inner for member in members for inner in self.expand(member, depth + 1)]
+
+    def _extract(self, archive: zipfile.ZipFile) -> list[Path]:
+        entries = [entry for entry in archive.infolist() if not entry.is_dir()]
+        # zipfile stops reading a member at its declared size, so the declarations can be trusted.
+        self.bytes += sum(entry.file_size for entry in entries)
+        self.members += len(entries)
+        if self.bytes > MAX_UNPACKED_BYTES:
+            raise self._refusal(f"unpacks to more than {MAX_UNPACKED_BYTES / 2**30:g} GiB")
+        if self.members > MAX_MEMBERS:
+            raise self._refusal(f"holds more than {MAX_MEMBERS:,} files")
+        self.archives += 1
+        written = []
+        for entry in entries:
+            name = PurePosixPath(entry.filename.replace("\\", "/"))
+            if name.is_absolute() or ".." in name.parts or any(part.endswith(":") for part in name.parts):
+                raise self._refusal(f'holds "{entry.filename}", which points outside the archive')
+            if "__MACOSX" in name.parts or name.name.startswith("."):
+                continue
+            destination = self.folder.joinpath(str(self.archives), *(p.replace(":", "_") for p in name.parts))
+            destination.parent.mkdir(parents=True, exist_ok=True)
+            with archive.open(entry) as packed, destination.open("wb") as file:
+                shutil.copyfileobj(packed, file)
+            written.append(destination)
+        return sorted(written)
+
+    def _refusal(self, cause: str) -> TractwiseError:
+        return TractwiseError(
+            f"{self.origin} {cause}. Nothing was loaded. If you trust it, unpack it yourself and load the files."
+        )

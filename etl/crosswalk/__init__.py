@@ -1,0 +1,1 @@
+"""Building crosswalks, and moving values across them."""

@@ -1,0 +1,69 @@
+"""Moving a layer's values across a crosswalk. The rules are in sql/harmonize."""
+
+from collections.abc import Sequence
+
+from tractwise.common.progress import track
+from tractwise.db import Engine, script
+from tractwise.db.layers import mark_changed
+from tractwise.etl.crosswalk.recipes import DEFAULT_NAME, Crosswalk
+
+# Series move in batches of about this many pieces, which bounds memory on a national layer.
+_PIECES_PER_BATCH = 8_000_000
+
+
+def harmonize(db: Engine, crosswalk: Crosswalk, series_ids: Sequence[int] | None = None) -> None:
+    """Move the given series of the source layer, or all of them, and whatever is averaged by them."""
+    mark_changed(db, crosswalk.target)
+    loaded = db.rows(script("harmonize/source_series"), source=crosswalk.source)
+    wanted = {row[0] for row in loaded} if series_ids is None else set(series_ids)
+    periods = {period for series_id, _, period in loaded if series_id in wanted}
+    counts = [series_id for series_id, kind, _ in loaded if kind == "count" and series_id in wanted]
+    # Any new count may be the base or a bin of an average of the same period.
+    averages = [
+        series_id for series_id, kind, period in loaded if kind in ("rate", "median") and period in periods
+    ]
+    touched = sorted(wanted | set(averages))
+    if not touched:
+        return
+    values = {
+        "crosswalk_id": crosswalk.id,
+        "source": crosswalk.source,
+        "target": crosswalk.target,
+        "in_panel": crosswalk.name == DEFAULT_NAME,
+        "by_blocks": crosswalk.recipe.blocks is not None,
+    }
+    db.execute(script("harmonize/delete_moved"), **values, series_ids=touched)
+    db.build("harmonize/target_zones", **values)
+    batch = max(1, _PIECES_PER_BATCH // (db.scalar("select sum(greatest(pieces, 1)) from target_zones") or 1))
+    work = [
+        (move, ids[start : start + int(batch)])
+        for move, ids in ((_move_counts, counts), (_move_averages, averages))
+        for start in range(0, len(ids), int(batch))
+    ]
+    for move, ids in track(work, f"Moving values to {crosswalk.target}"):
+        db.build("harmonize/moving_series", **values, series_ids=ids)
+        move(db, values)
+    db.analyze("tractwise_store.harmonized")
+    if crosswalk.name == DEFAULT_NAME:
+        choose_for_panel(db, crosswalk.target, touched)
+
+
+def choose_for_panel(db: Engine, layer: str, series_ids: Sequence[int]) -> None:
+    """Settle which value the panel shows, wherever these series compete with others on `layer`."""
+    if not series_ids:
+        return
+    db.build("harmonize/rivals", layer=layer, series_ids=list(series_ids), name=DEFAULT_NAME)
+    if db.scalar("select count(*) from rivals"):
+        db.build("harmonize/panel_changes")
+        db.execute(script("harmonize/apply_panel_changes"))
+
+
+def _move_counts(db: Engine, values: dict[str, object]) -> None:
+    db.execute(script("harmonize/insert_counts"), **values)
+    db.execute(script("harmonize/insert_totals"), **values)
+
+
+def _move_averages(db: Engine, values: dict[str, object]) -> None:
+    db.build("harmonize/weighted_means", **values)
+    db.build("harmonize/bin_medians", **values)
+    db.execute(script("harmonize/insert_averages"), **values)

@@ -1,0 +1,201 @@
+"""The area that two polygons share, without building their intersection.
+
+With outer rings and holes wound in opposite ways, let s be +1 for an edge that runs right and -1 for one that
+runs left, and y(x) its height. Then
+
+    area(A and B) = -1/2 * sum over edges e of A, f of B of  s_e * s_f * integral |y_e(x) - y_f(x)| dx
+
+over the x-range that e and f share. Holes, several parts and shared edges need no special case.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+from numba import njit
+from numpy.typing import NDArray
+
+from tractwise.etl.projections import Floats, project
+
+Integers = NDArray[np.int64]
+
+_LEFT, _RIGHT, _HEIGHT, _SLOPE, _SIGN = range(5)
+# Edges are skipped in runs of this many, so that a county costs little against each of its blocks.
+_RUN = 16
+
+
+class Polygons(NamedTuple):
+    """edges is (edges, 5), each polygon's sorted by left end; polygon p owns starts[p] to starts[p + 1].
+
+    reach is the furthest right end in each run of edges. boxes is (polygons, 4): x and y least, x and y most.
+    """
+
+    edges: Floats
+    starts: Integers
+    reach: Floats
+    boxes: Floats
+
+
+class Rings(NamedTuple):
+    """Ring r owns points point_starts[r] to [r + 1], and polygon p owns rings ring_starts[p] to [p + 1]."""
+
+    x: Floats
+    y: Floats
+    point_starts: Integers
+    is_outer: NDArray[np.bool_]
+    ring_starts: Integers
+
+
+def read_rings(wkb: pa.Array) -> Rings:
+    """The rings of little-endian, two-dimensional WKB multipolygons, which is how zones are stored."""
+    wkb = wkb.cast(pa.large_binary())
+    _, offsets, content = wkb.buffers()
+    starts = np.frombuffer(offsets, np.int64)[wkb.offset : wkb.offset + len(wkb) + 1]
+    points, *structure = _parse_wkb(np.frombuffer(content, np.uint8), starts)
+    return Rings(points[0::2], points[1::2], *structure)
+
+
+def prepare(rings: Rings, srid: int | None) -> Polygons:
+    """Polygons ready for `overlap_areas`, projected from longitude and latitude if `srid` is given."""
+    x, y = project(rings.x, rings.y, srid) if srid else (rings.x.copy(), rings.y.copy())
+    return Polygons(*_sorted_edges(x, y, rings.point_starts, rings.is_outer, rings.ring_starts))
+
+
+@njit(cache=True, nogil=True)
+def overlap_areas(a: Polygons, b: Polygons, in_a: Integers, in_b: Integers) -> Floats:
+    """The area shared by polygon in_a[k] of a and polygon in_b[k] of b, for each k."""
+    near_a = np.empty((np.diff(a.starts).max() + 1, 5))
+    near_b = np.empty((np.diff(b.starts).max() + 1, 5))
+    areas = np.zeros(len(in_a))
+    for k in range(len(in_a)):
+        i, j = in_a[k], in_b[k]
+        left, right = max(a.boxes[i, 0], b.boxes[j, 0]), min(a.boxes[i, 2], b.boxes[j, 2])
+        if left < right and max(a.boxes[i, 1], b.boxes[j, 1]) < min(a.boxes[i, 3], b.boxes[j, 3]):
+            count_a = _edges_between(a.edges, a.reach, a.starts[i], a.starts[i + 1], left, right, near_a)
+            count_b = _edges_between(b.edges, b.reach, b.starts[j], b.starts[j + 1], left, right, near_b)
+            areas[k] = _sweep(near_a, count_a, near_b, count_b)
+    return areas
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _edges_between(
+    edges: Floats, reach: Floats, e: int, end: int, left: float, right: float, near: Floats
+) -> int:
+    count = 0
+    while e < end and edges[e, _LEFT] < right:
+        if e % _RUN == 0 and reach[e // _RUN] <= left:
+            e += _RUN
+            continue
+        if edges[e, _RIGHT] > left:
+            for column in range(5):
+                near[count, column] = edges[e, column]
+            count += 1
+        e += 1
+    near[count, _LEFT] = np.inf  # Ends the sweep's inner loop without a second test.
+    return count
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _sweep(a: Floats, count_a: int, b: Floats, count_b: int) -> float:
+    """Each pair of edges that share some x is met once, when the one that starts first is taken."""
+    total = 0.0
+    i = j = 0
+    while i < count_a and j < count_b:
+        if a[i, _LEFT] <= b[j, _LEFT]:
+            total += _against_later_edges(a, i, b, j)
+            i += 1
+        else:
+            total += _against_later_edges(b, j, a, i)
+            j += 1
+    return -total / 4
+
+
+@njit(cache=True, nogil=True, inline="always", error_model="numpy")
+def _against_later_edges(own: Floats, e: int, other: Floats, f: int) -> float:
+    """Twice the signed integrals of edge e against the other's edges from f on, none of which starts earlier."""
+    left, right, height, slope = own[e, _LEFT], own[e, _RIGHT], own[e, _HEIGHT], own[e, _SLOPE]
+    total = 0.0
+    while other[f, _LEFT] < right:
+        width = min(right, other[f, _RIGHT]) - other[f, _LEFT]
+        gap_left = height - other[f, _HEIGHT] + slope * (other[f, _LEFT] - left)
+        gap_right = gap_left + (slope - other[f, _SLOPE]) * width
+        if gap_left * gap_right >= 0:
+            twice_mean_gap = abs(gap_left + gap_right)
+        else:  # The edges cross, and the gap is two triangles.
+            twice_mean_gap = (gap_left * gap_left + gap_right * gap_right) / abs(gap_left - gap_right)
+        total += other[f, _SIGN] * width * twice_mean_gap
+        f += 1
+    return float(own[e, _SIGN] * total)
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _sorted_edges(
+    x: Floats, y: Floats, point_starts: Integers, is_outer: NDArray[np.bool_], ring_starts: Integers
+) -> tuple[Floats, Integers, Floats, Floats]:
+    polygons = len(ring_starts) - 1
+    edges, starts, boxes = np.empty((len(x), 5)), np.zeros(polygons + 1, np.int64), np.empty((polygons, 4))
+    reach = np.full(len(x) // _RUN + 1, -np.inf)
+    most = np.diff(point_starts[ring_starts]).max()
+    lefts, firsts, windings = np.empty(most), np.empty(most, np.int64), np.empty(most)
+    for p in range(polygons):
+        count = 0
+        for r in range(ring_starts[p], ring_starts[p + 1]):
+            first, last = point_starts[r], point_starts[r + 1] - 1
+            clockwise_area = 0.0
+            for k in range(first, last):
+                clockwise_area += (x[k + 1] - x[k]) * (y[k] + y[k + 1] - 2 * y[first])
+            for k in range(first, last):
+                if x[k] != x[k + 1]:  # An upright edge spans no x.
+                    lefts[count], firsts[count] = min(x[k], x[k + 1]), k
+                    windings[count] = 1.0 if (clockwise_area > 0) == is_outer[r] else -1.0
+                    count += 1
+        e = starts[p]
+        for unsorted in np.argsort(lefts[:count], kind="mergesort"):
+            k = firsts[unsorted]
+            rightward = x[k] < x[k + 1]
+            edges[e, _LEFT], edges[e, _RIGHT] = lefts[unsorted], max(x[k], x[k + 1])
+            edges[e, _HEIGHT] = y[k] if rightward else y[k + 1]
+            edges[e, _SLOPE] = (y[k + 1] - y[k]) / (x[k + 1] - x[k])
+            edges[e, _SIGN] = windings[unsorted] if rightward else -windings[unsorted]
+            reach[e // _RUN] = max(reach[e // _RUN], edges[e, _RIGHT])
+            e += 1
+        starts[p + 1] = e
+        own = slice(point_starts[ring_starts[p]], point_starts[ring_starts[p + 1]])
+        boxes[p] = x[own].min(), y[own].min(), x[own].max(), y[own].max()
+    return edges, starts, reach, boxes
+
+
+@njit(cache=True, nogil=True)
+def _parse_wkb(
+    content: NDArray[np.uint8], starts: Integers
+) -> tuple[Floats, Integers, NDArray[np.bool_], Integers]:
+    size = starts[-1] - starts[0]
+    points = np.empty(size // 8)
+    point_bytes = points.view(np.uint8)
+    # The smallest ring takes 68 bytes: a count and four points.
+    point_starts, is_outer = np.zeros(size // 68 + 2, np.int64), np.zeros(size // 68 + 1, np.bool_)
+    ring_starts = np.zeros(len(starts), np.int64)
+    rings = 0
+    for p in range(len(starts) - 1):
+        at = starts[p] + 9
+        for _ in range(_count_before(content, at)):
+            at += 9
+            for r in range(_count_before(content, at)):
+                at += 4
+                count = _count_before(content, at)
+                ring, copy = content[at : at + 16 * count], point_bytes[16 * point_starts[rings] :]
+                for byte in range(len(ring)):
+                    copy[byte] = ring[byte]
+                at += 16 * count
+                is_outer[rings], point_starts[rings + 1] = r == 0, point_starts[rings] + count
+                rings += 1
+        ring_starts[p + 1] = rings
+    return points[: 2 * point_starts[rings]], point_starts[: rings + 1], is_outer[:rings], ring_starts
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _count_before(content: NDArray[np.uint8], at: int) -> int:
+    count = 0
+    for byte in range(at - 1, at - 5, -1):
+        count = count * 256 + int(content[byte])
+    return count

@@ -1,0 +1,58 @@
+"""How a crosswalk is to be built, and the crosswalks that a warehouse holds."""
+
+from dataclasses import dataclass
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from tractwise.common.settings import Settings
+from tractwise.db import Engine
+
+DEFAULT_NAME = "default"
+DEFAULT_SLIVER = 1e-6
+
+
+class Recipe(Settings):
+    normalize: bool = False
+    erase: str | None = None
+    blocks: str | None = None
+    people: str | None = None
+    housing: str | None = None
+    target_density: str | None = None
+    year: int | None = None
+    nest: Literal["block-group", "tract", "county", "state"] | None = None
+    from_file: str | None = None
+    overlay: Literal["kernel", "sql"] | None = None
+    sliver: float = Field(DEFAULT_SLIVER, ge=1e-12, lt=0.5)
+
+    @model_validator(mode="after")
+    def _is_one_method(self) -> Self:
+        methods = [name for name in ("blocks", "target_density", "nest", "from_file") if getattr(self, name)]
+        if len(methods) > 1:
+            raise ValueError(f"{methods[0]} and {methods[1]} are different methods. Choose one.")
+        if self.blocks and not (self.people or self.housing):
+            raise ValueError("blocks needs a count to weigh by. Name one with people, housing or both.")
+        if (self.people or self.housing) and not self.blocks:
+            raise ValueError("people and housing name counts of a block layer. Name that layer with blocks.")
+        if self.erase and (self.nest or self.from_file):
+            raise ValueError(f"erase works on shapes, which {methods[0]} does not use. Drop one of the two.")
+        return self
+
+
+@dataclass(frozen=True)
+class Crosswalk:
+    id: int
+    source: str
+    target: str
+    name: str
+    recipe: Recipe
+
+    def __str__(self) -> str:
+        return f"{self.source} to {self.target}" + ("" if self.name == DEFAULT_NAME else f" ({self.name})")
+
+
+def stored_crosswalks(db: Engine) -> list[Crosswalk]:
+    rows = db.rows(
+        "select crosswalk_id, source_layer, target_layer, crosswalk, recipe from tractwise_store.crosswalks order by 1"
+    )
+    return [Crosswalk(row[0], row[1], row[2], row[3], Recipe.model_validate_json(row[4])) for row in rows]

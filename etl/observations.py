@@ -1,0 +1,118 @@
+"""Writing values. Every loader ends here."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from tractwise.common.wording import counted, listed
+from tractwise.db import Engine, script
+from tractwise.db.layers import require_layer
+from tractwise.db.periods import Period
+
+
+class Series(NamedTuple):
+    dataset: str
+    period: Period
+    variable: str
+
+
+def write_observations(
+    db: Engine, layer: str, series: Sequence[Series], values: pa.Table, load_id: int
+) -> list[int]:
+    """Store values in place of any with the same key, and return the id of each series.
+
+    `values` has columns series (a position in `series`), geoid, estimate, moe and note, with one row per
+    key. Rows in order of geoid make queries for one county fast.
+    """
+    stored = {
+        Series(dataset, Period(start, end), variable): series_id
+        for series_id, dataset, start, end, variable in db.rows(
+            "select series_id, dataset, period_start, period_end, variable from tractwise_store.series "
+            "where layer = :layer",
+            layer=layer,
+        )
+    }
+    new = [one for one in series if one not in stored]
+    ids = stored | {one: series_id for series_id, one in enumerate(new, db.next_id("series", "series_id"))}
+    series_ids = [ids[one] for one in series]
+    described = {
+        "series_id": pa.array(series_ids, pa.int32()),
+        "dataset": [one.dataset for one in series],
+        "period_start": [one.period.start for one in series],
+        "period_end": [one.period.end for one in series],
+        "variable": [one.variable for one in series],
+    }
+    db.stage("incoming_series", pa.table(described))
+    db.stage(
+        "incoming_values", values.append_column("series_id", described["series_id"].take(values["series"]))
+    )
+    if len(new) < len(series):
+        db.execute(script("load/delete_replaced_values"))
+    db.execute(script("load/insert_values"), layer=layer, load_id=load_id)
+    db.discard("incoming_values")
+    for table in ("series", "observations"):
+        db.analyze(f"tractwise_store.{table}")
+    return series_ids
+
+
+def unpivot(
+    geoids: pa.Array, estimates: NDArray[np.float64], margins: NDArray[np.float64] | None = None
+) -> pa.Table:
+    """Values for `write_observations` from arrays of zones by series, in which NaN is missing."""
+    zones, series = estimates.shape
+    no_margins = pa.nulls(estimates.size, pa.float64())
+    return pa.table(
+        {
+            "series": np.tile(np.arange(series, dtype=np.int32), zones),
+            "geoid": geoids.take(np.repeat(np.arange(zones), series)),
+            "estimate": pa.array(estimates.ravel(), from_pandas=True),
+            "moe": no_margins if margins is None else pa.array(margins.ravel(), from_pandas=True),
+            "note": pa.nulls(estimates.size, pa.string()),
+        }
+    )
+
+
+def add_shapeless_zones(db: Engine, layer: str, geoids: pa.Array, names: pa.Array | None = None) -> bool:
+    """Remember those of some distinct ids that have no shape; return whether any was new."""
+    count = "select count(*) from tractwise_store.shapeless_zones where layer = :layer"
+    before = db.scalar(count, layer=layer)
+    names = pa.nulls(len(geoids)) if names is None else names
+    db.stage("incoming_zones", pa.table({"geoid": geoids.cast(pa.string()), "name": names.cast(pa.string())}))
+    db.execute(script("load/add_shapeless_zones"), layer=layer)
+    return bool(db.scalar(count, layer=layer) > before)
+
+
+def values_of_load(db: Engine, layer: str, load_id: int) -> int:
+    """How many of a load's values no later load has replaced."""
+    return int(
+        db.scalar(
+            """select count(*) from tractwise_store.observations where load_id = :load_id and series_id in (
+                select series_id from tractwise_store.series where layer = :layer and load_id >= :load_id
+            )""",
+            layer=layer,
+            load_id=load_id,
+        )
+    )
+
+
+def orphan_notes(db: Engine, layer: str) -> list[str]:
+    if require_layer(db, layer).shape is None:
+        return []
+    orphans = db.column(
+        "select geoid from tractwise_store.shapeless_zones where layer = :layer order by 1", layer=layer
+    )
+    if not orphans:
+        return []
+    return [
+        f"No shape in {layer} matches {counted(len(orphans), 'id')}: {listed(orphans)}. Their values are kept."
+    ]
+
+
+def undeclared_note(variables: Sequence[str]) -> str:
+    return (
+        f"Crosswalks will not move {listed(variables)}, which may not be counts. "
+        "Declare each with --rate COLUMN:BASE or --counts COLUMN, or under [variables] in the project file."
+    )

@@ -1,0 +1,37 @@
+"""Equal-area projections, and which one suits a place.
+
+Each measures area truly everywhere on Earth. The choice only decides how little it bends the straight
+edge between two vertices.
+"""
+
+import numpy as np
+import pyproj
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+CONTIGUOUS_US, ALASKA, HAWAII, ELSEWHERE = 5070, 3338, 102007, 6933
+
+# The same as the numbered systems that tractwise_store.equal_area uses, without the cost of a look-up.
+_DEFINITIONS = {
+    CONTIGUOUS_US: "+proj=aea +lat_0=23 +lon_0=-96 +lat_1=29.5 +lat_2=45.5 +ellps=GRS80",
+    ALASKA: "+proj=aea +lat_0=50 +lon_0=-154 +lat_1=55 +lat_2=65 +ellps=GRS80",
+    HAWAII: "+proj=aea +lat_0=13 +lon_0=-157 +lat_1=8 +lat_2=18 +ellps=GRS80",
+    ELSEWHERE: "+proj=cea +lat_ts=30 +lon_0=0 +ellps=WGS84",
+}
+
+
+def suitable_srid(longitude: Floats, latitude: Floats) -> NDArray[np.int32]:
+    regions = {
+        ALASKA: (latitude > 50) & ((longitude < -129) | (longitude > 170)),
+        HAWAII: (latitude > 15) & (latitude < 30) & (longitude < -150),
+        # Puerto Rico and the Virgin Islands are within this one's reach.
+        CONTIGUOUS_US: (latitude > 17) & (latitude < 55) & (longitude > -130) & (longitude < -60),
+    }
+    return np.select(list(regions.values()), list(regions), ELSEWHERE).astype(np.int32)
+
+
+def project(longitude: Floats, latitude: Floats, srid: int) -> tuple[Floats, Floats]:
+    """Metres east and north."""
+    pipeline = f"+proj=pipeline +step +proj=unitconvert +xy_in=deg +xy_out=rad +step {_DEFINITIONS[srid]}"
+    return pyproj.Transformer.from_pipeline(pipeline).transform(longitude, latitude)

@@ -1,0 +1,16 @@
+-- The people or homes of each source zone. One with none falls back on area. One row per zone.
+with totals as (
+    select
+        blocks_in_sources.geoid,
+        sum(counts.estimate * blocks_in_sources.share) as amount
+    from blocks_in_sources
+    inner join counts on blocks_in_sources.block_geoid = counts.geoid
+    group by blocks_in_sources.geoid
+)
+
+select
+    area_sources.source_geoid,
+    coalesce(totals.amount, 0) as amount,
+    coalesce(totals.amount, 0) <= 0 as fell_back
+from area_sources
+left join totals on area_sources.source_geoid = totals.geoid

@@ -1,0 +1,14 @@
+delete from tractwise_store.crosswalks
+where crosswalk_id = :crosswalk_id;
+
+delete from tractwise_store.weights
+where crosswalk_id = :crosswalk_id;
+
+delete from tractwise_store.crosswalk_sources
+where crosswalk_id = :crosswalk_id;
+
+delete from tractwise_store.harmonized
+where crosswalk_id = :crosswalk_id;
+
+delete from tractwise_store.crosswalk_totals
+where crosswalk_id = :crosswalk_id;

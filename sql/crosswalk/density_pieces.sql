@@ -1,0 +1,7 @@
+-- Each source's covered part, split by overlap area times the target's density. One row per overlapping pair.
+select
+    source_geoid,
+    target_geoid,
+    case when fell_back then weight else source_weight * mass / source_mass end as weight,
+    target_share
+from density_masses

@@ -1,0 +1,6 @@
+-- The zones whose interior point lies in a rectangle.
+select
+    geoid,
+    st_asbinary(geom) as wkb
+from tractwise_store.shapes
+where layer = :layer and srid = :srid and longitude between :west and :east and latitude between :south and :north

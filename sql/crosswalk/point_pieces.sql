@@ -1,0 +1,7 @@
+-- Each source point given to the target that holds it. One row per point and target.
+select
+    block_geoid as source_geoid,
+    geoid as target_geoid,
+    share as weight,
+    share / sum(share) over (partition by geoid) as target_share
+from blocks_in_targets

@@ -1,0 +1,6 @@
+-- One row per source zone that has a piece.
+select
+    source_geoid,
+    sum(weight) as weight_sum
+from method_pieces
+group by source_geoid

@@ -1,0 +1,5 @@
+delete from tractwise_store.harmonized
+where crosswalk_id = :crosswalk_id and series_id = any(:series_ids);
+
+delete from tractwise_store.crosswalk_totals
+where crosswalk_id = :crosswalk_id and series_id = any(:series_ids);

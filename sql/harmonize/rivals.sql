@@ -1,0 +1,43 @@
+-- Series that offer the layer a value for the same dataset, period and variable as one of the changed series.
+-- One row per series and crosswalk; crosswalk_id is NULL for the layer's own.
+with providers as (
+    select
+        cast(null as integer) as crosswalk_id,
+        cast(:layer as text) as layer
+    union all
+    select crosswalk_id, source_layer as layer
+    from tractwise_store.crosswalks
+    where target_layer = :layer and crosswalk = :name
+),
+
+-- A layer without shapes is sized by what the length of a census id says of its zones.
+nominal_areas as (
+    select
+        layer,
+        case max(length(geoid))
+            when 15 then 5e4 when 12 then 1e6 when 11 then 4e6 when 7 then 3e7 when 5 then 2e9 else 1e11
+        end as area_m2
+    from tractwise_store.shapeless_zones
+    where layer in (select providers.layer from providers where providers.crosswalk_id is not null)
+    group by layer
+),
+
+offers as (
+    select
+        series.series_id,
+        providers.crosswalk_id,
+        series.layer,
+        coalesce(layers.typical_area_m2, nominal_areas.area_m2) as typical_area_m2,
+        min(series.series_id) over same_key as contest,
+        count(*) over same_key as contenders,
+        bool_or(series.series_id = any(:series_ids)) over same_key as has_changed
+    from providers
+    inner join tractwise_store.series on providers.layer = series.layer
+    inner join tractwise_store.layers on providers.layer = layers.layer
+    left join nominal_areas on providers.layer = nominal_areas.layer
+    window same_key as (partition by series.dataset, series.period_start, series.period_end, series.variable)
+)
+
+select series_id, crosswalk_id, layer, typical_area_m2, contest
+from offers
+where contenders > 1 and has_changed

@@ -1,0 +1,56 @@
+-- Rates, means and medians averaged by their base. One row per series and covered target zone.
+-- With no base loaded, a block crosswalk's own people or homes stand in; area never does.
+with pieces as (
+    select
+        moving.series_id,
+        weights.target_geoid as geoid,
+        weights.weight,
+        weights.target_share,
+        loaded.estimate,
+        loaded.moe,
+        loaded.note,
+        moving.base_series_id is not null as has_base,
+        case
+            when moving.base_series_id is not null then weights.weight * base.estimate
+            when :by_blocks then weights.target_share
+            when count(*) over (partition by moving.series_id, weights.target_geoid) = 1 then 1
+        end as mass
+    from moving_series as moving
+    inner join tractwise_store.weights on weights.crosswalk_id = :crosswalk_id and moving.basis = weights.basis
+    left join tractwise_store.observations as loaded
+        on moving.series_id = loaded.series_id and weights.source_geoid = loaded.geoid
+    left join tractwise_store.observations as base
+        on moving.base_series_id = base.series_id and weights.source_geoid = base.geoid
+),
+
+sums as (
+    select
+        series_id,
+        geoid,
+        bool_and(has_base) as has_base,
+        bool_or(mass is not null) as can_be_weighed,
+        sum(mass * estimate) as weighted_sum,
+        sum(mass) filter (where estimate is not null) as known_mass,
+        sum(mass) as whole_mass,
+        sum(target_share) filter (where mass is not null) / sum(target_share) as weighed_part,
+        sum(mass * mass * moe * moe / nullif(weight, 0)) filter (where estimate is not null) as moe_squared,
+        bool_and(moe is not null) filter (where estimate is not null and mass > 0) as has_margins,
+        bool_or(note like '%-coded%') filter (where estimate is not null and mass > 0) as has_bound
+    from pieces
+    group by series_id, geoid
+)
+
+select
+    series_id,
+    geoid,
+    has_base,
+    has_bound,
+    weighted_sum / nullif(known_mass, 0) as estimate,
+    case when has_margins then sqrt(moe_squared) / nullif(known_mass, 0) end as moe,
+    -- The value of a zone where no one lives is not missed.
+    coalesce(weighed_part * case when whole_mass = 0 then 1 else known_mass / whole_mass end, 0) as known_part,
+    case
+        when not has_base and not can_be_weighed then 'its base is not loaded, so it cannot be averaged'
+        when whole_mass = 0 then 'its base is zero'
+    end as obstacle
+from sums
