@@ -1,0 +1,3 @@
+from tractwise.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""The Python interface. Its public names are reached through the top-level package."""

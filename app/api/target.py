@@ -1,0 +1,21 @@
+"""Which warehouse a command means."""
+
+import os
+from pathlib import Path
+
+PROJECT_FILE = "tractwise.toml"
+DEFAULT_WAREHOUSE = "tractwise.duckdb"
+
+PathLike = str | os.PathLike[str]
+
+
+def find_warehouse(given: PathLike | None, project: Path = Path(PROJECT_FILE)) -> str:
+    """The one given, else TRACTWISE_DB, else the project file's, else tractwise.duckdb beside that file."""
+    if chosen := given or os.environ.get("TRACTWISE_DB"):
+        return os.path.expanduser(chosen)  # noqa: PTH111 - a Path would mangle a URL
+    named = DEFAULT_WAREHOUSE
+    if project.is_file():
+        from tractwise.common.settings import read_toml
+
+        named = str(read_toml(project).get("warehouse", named))
+    return named if "://" in named else str(project.parent / Path(named).expanduser())

@@ -1,0 +1,31 @@
+"""The command line. Data goes to standard output; progress and messages go to standard error."""
+
+import os
+import sys
+
+from tractwise.cli import crosswalk, estimate, load, sql
+from tractwise.cli.root import app
+from tractwise.cli.shared import say
+from tractwise.common.errors import TractwiseError
+
+app.add_typer(load.app, name="load")
+app.command()(crosswalk.crosswalk)
+app.command()(sql.sql)
+app.command()(estimate.estimate)
+
+
+def main() -> None:
+    try:
+        app(prog_name="tractwise")
+    except TractwiseError as error:
+        say(f"error: {error}")
+        sys.exit(1)
+    except BrokenPipeError:
+        # The reader, such as `head`, has had enough. This keeps Python from complaining at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        say(f"error: {error}. Check the path, its permissions and the free space on its disk.")
+        sys.exit(1)
+    except MemoryError:
+        say("error: out of memory. Nothing was lost. Split the job, or lower TRACTWISE_WORKERS.")
+        sys.exit(1)

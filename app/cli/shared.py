@@ -1,0 +1,80 @@
+"""Options and output that the commands share."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Annotated, Protocol
+
+import typer
+
+from tractwise.common.progress import show_progress
+
+if TYPE_CHECKING:
+    from tractwise.api.warehouse import Warehouse
+
+Db = Annotated[
+    str | None,
+    typer.Option(
+        "--db",
+        metavar="WAREHOUSE",
+        help="A .duckdb path or a postgresql:// URL. Else TRACTWISE_DB, the project's, or tractwise.duckdb.",
+    ),
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(
+        "--scheduler",
+        metavar="tcp://HOST:PORT",
+        help="A Dask scheduler for parallel work. Else TRACTWISE_SCHEDULER, or this machine's cores.",
+    ),
+]
+
+
+class Outcome(Protocol):
+    @property
+    def summary(self) -> str: ...
+
+    @property
+    def notes(self) -> Sequence[str]: ...
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def tell(outcome: Outcome) -> None:
+    say(outcome.summary)
+    tell_notes(outcome.notes)
+
+
+def tell_notes(notes: Sequence[str]) -> None:
+    for note in notes:
+        say(f"note: {note}")
+
+
+@contextmanager
+def working_on(
+    db: str | None, scheduler: str | None = None, *, read_only: bool = False
+) -> Iterator[Warehouse]:
+    """The warehouse, with progress bars on."""
+    from tractwise.api.warehouse import connect
+
+    with show_progress(), connect(db, read_only=read_only, scheduler=scheduler) as warehouse:
+        yield warehouse
+
+
+def split_names(options: Sequence[str] | None) -> list[str]:
+    """Names given as `A,B` or by repeating the option."""
+    return [name.strip() for option in options or () for name in option.split(",") if name.strip()]
+
+
+def split_pairs(options: Sequence[str] | None, separator: str, flag: str) -> dict[str, str]:
+    pairs = [option.rpartition(separator) for option in options or ()]
+    for left, mark, right in pairs:
+        if not (left and right):
+            raise typer.BadParameter(
+                f'"{left}{mark}{right}" needs a name on each side of "{separator}".', param_hint=flag
+            )
+    return {left: right for left, _, right in pairs}

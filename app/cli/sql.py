@@ -1,0 +1,43 @@
+"""`tractwise sql`."""
+
+import re
+import sys
+from contextlib import closing
+from typing import Annotated
+
+import typer
+
+from tractwise.cli.printing import Format, print_rows
+from tractwise.cli.shared import Db
+from tractwise.common.errors import TractwiseError
+
+_ONLY_READS = re.compile(
+    r"[\s(]*(select|with|from|values|table|describe|show|summarize|explain|pivot)\b", re.IGNORECASE
+)
+
+
+def sql(
+    query: Annotated[str, typer.Argument(help="The SQL, or - to read it from standard input.")],
+    format: Annotated[
+        Format, typer.Option(help="A table to read, or csv or json in full precision.")
+    ] = Format.TABLE,
+    db: Db = None,
+) -> None:
+    """Query the views: zones, observations, crosswalks, harmonized, panel, indicators and more."""
+    from tractwise.api.target import find_warehouse
+    from tractwise.db import QueryError, open_warehouse
+    from tractwise.db.scripts import statements, without_comments
+
+    parts = statements(sys.stdin.read() if query == "-" else query)
+    if not parts:
+        raise TractwiseError('the query is empty. Try: tractwise sql "select * from zones limit 5"')
+    writes = not all(_ONLY_READS.match(without_comments(part)) for part in parts)
+    with closing(open_warehouse(find_warehouse(db), write=writes, create=False)) as engine:
+        try:
+            answers = [engine.answer(part) for part in parts]
+        except QueryError as error:
+            raise TractwiseError(
+                f"{error}\nCorrect the query. `tractwise status` shows what is loaded."
+            ) from error
+    if answers[-1].columns and _ONLY_READS.match(without_comments(parts[-1])):
+        print_rows(answers[-1], format)
