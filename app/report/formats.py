@@ -1,0 +1,42 @@
+"""Numbers as readers see them. A format is what Python and d3 both read, with an optional leading `$`."""
+
+import re
+from datetime import date
+from typing import Any
+
+import pandas as pd
+
+MISSING = "n/a"
+
+
+def formatted(value: Any, number_format: str | None = None) -> str:
+    if pd.isna(value):
+        return MISSING
+    if pd.api.types.is_bool(value):
+        return "yes" if value else "no"
+    if isinstance(value, date):
+        return f"{value:%Y-%m-%d}"
+    if not pd.api.types.is_number(value):
+        return str(value)
+    number_format = number_format or suitable_format(pd.Series([value]))
+    text = format(float(value), number_format.replace("$", ""))
+    if not re.search("[1-9i]", text):
+        text = text.lstrip("+-")
+    if "$" in number_format:
+        text = re.sub(r"^[+-]?", r"\g<0>$", text)
+    return text.replace("-", "\N{MINUS SIGN}")
+
+
+def suitable_format(values: pd.Series, *, years: bool = True) -> str:
+    """Whole numbers as they are, years without a comma, and anything else to about three digits."""
+    numbers = pd.to_numeric(values, errors="coerce").astype("float64").abs()
+    numbers = numbers[numbers < float("inf")]
+    if (numbers % 1 == 0).all():
+        return ".0f" if years and numbers.between(1790, 2100).all() else ",.0f"
+    largest = numbers.max()
+    return ",.0f" if largest >= 1000 else ".1f" if largest >= 10 else ".3f" if largest >= 0.01 else ".3g"
+
+
+def tick_format(number_format: str) -> str:
+    """The format without its precision, which an axis then fits to its ticks."""
+    return "d" if number_format == ".0f" else re.sub(r"\.\d+", "", number_format)

@@ -1,0 +1,133 @@
+"""Sections as one HTML file that needs no network."""
+
+import csv
+import io
+import json
+import math
+import re
+from collections.abc import Iterable, Sequence
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import jinja2
+import pandas as pd
+from markupsafe import Markup
+
+from tractwise.analytics.studies.results import plain
+from tractwise.common.files import replacing
+from tractwise.common.spreadsheets import as_text
+from tractwise.report import theme
+from tractwise.report.blocks import Block, Chart, Section, Table
+from tractwise.report.formats import formatted, suitable_format
+
+MOST_ROWS = 200
+
+
+def write_page(
+    sections: Sequence[Section], out: Path, *, title: str = "Report", subtitle: str = "", notice: str = ""
+) -> None:
+    """Write the sections under a title. A `notice` stands above the title and in the footer."""
+    charts = [block for section in sections for block in section.blocks if isinstance(block, Chart)]
+    environment = jinja2.Environment(
+        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
+    )
+    environment.filters |= {"kind": _kind, "download": _download, "slug": _slug, "cells": _cells}
+    page = environment.from_string(_asset("page.html")).render(
+        title=title,
+        subtitle=subtitle,
+        notice=notice,
+        sections=list(zip(_anchors(sections), sections, strict=True)),
+        most_rows=MOST_ROWS,
+        charts=Markup(_charts_json(charts)),
+        style=Markup(_asset("page.css")),
+        script=Markup(_asset("page.js")),
+        vega=Markup(_vega() if charts else ""),
+    )
+    with replacing(out) as scratch:
+        scratch.write_text(page, encoding="utf-8", errors="replace")
+
+
+def _asset(name: str) -> str:
+    return files("tractwise.report").joinpath("assets", name).read_text(encoding="utf-8")
+
+
+@cache
+def _vega() -> str:
+    import vl_convert
+
+    return vl_convert.javascript_bundle()
+
+
+def _charts_json(charts: Iterable[Chart]) -> str:
+    """The charts in page order. Maps of the same zones share one copy of the shapes."""
+    shapes: dict[str, int] = {}
+    entries = []
+    for chart in charts:
+        drawn = chart.data if chart.drawn is None else chart.drawn
+        entry = {
+            "spec": plain(chart.spec),
+            "columns": {str(name): [_short(cell) for cell in plain(cells)] for name, cells in drawn.items()},
+        }
+        if chart.shapes is not None:
+            entry["shapes"] = shapes.setdefault(_json(chart.shapes), len(shapes))
+        entries.append(entry)
+    text = f'{{"config":{_json(theme.CONFIG)},"charts":{_json(entries)},"shapes":[{",".join(shapes)}]}}'
+    # Inside a script element, only "<" can end the element or open a comment.
+    return text.replace("<", "\\u003c")
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, separators=(",", ":"), allow_nan=False)
+
+
+def _short(cell: Any) -> Any:
+    """Seven digits are more than any chart shows. The download keeps them all."""
+    if not isinstance(cell, float):
+        return cell
+    return int(cell) if cell.is_integer() else float(f"{cell:.7g}")
+
+
+def _kind(block: Block) -> str:
+    return type(block).__name__.lower()
+
+
+def _slug(title: str) -> str:
+    return re.sub(r"[^a-z0-9]+", "-", title.lower()).strip("-")[:60] or "data"
+
+
+def _anchors(sections: Iterable[Section]) -> list[str]:
+    anchors: list[str] = []
+    for section in sections:
+        slug = _slug(section.title)
+        anchors.append(f"{slug}--{len(anchors)}" if slug in anchors else slug)
+    return anchors
+
+
+def _download(data: pd.DataFrame) -> str:
+    """The frame as the address of a CSV file. Its byte order mark makes Excel read it as UTF-8."""
+    text = io.StringIO()
+    rows = [data.columns, *data.astype(object).itertuples(index=False)]
+    csv.writer(text).writerows([_csv_cell(cell) for cell in row] for row in rows)
+    return "data:text/csv;charset=utf-8," + quote("\ufeff" + text.getvalue(), safe=", ", errors="replace")
+
+
+def _csv_cell(cell: Any) -> object:
+    if pd.isna(cell):
+        return ""
+    if isinstance(cell, float):
+        return f"{cell:.15g}" if math.isfinite(cell) else str(cell)
+    return as_text(cell) if isinstance(cell, str) else formatted(cell) if hasattr(cell, "year") else cell
+
+
+def _cells(table: Table) -> list[tuple[str, bool, list[str]]]:
+    """For each column its heading, whether it holds numbers, and the text of its first rows."""
+    columns = []
+    for heading, cells in table.data.items():
+        numeric = pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_bool_dtype(cells)
+        number_format = table.formats.get(heading) or (suitable_format(cells) if numeric else None)
+        text = [formatted(cell, number_format) for cell in cells.head(MOST_ROWS).astype(object)]
+        columns.append((str(heading), numeric or heading in table.formats, text))
+    return columns
