@@ -1,38 +1,33 @@
-"""Plain CSV and Parquet files as data frames."""
+"""Tables in files as data frames."""
 
 from collections.abc import Collection
-from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
 
-from tractwise.common.errors import TractwiseError
+from tractwise.common.tabular.decoding import open_bytes
+from tractwise.common.tabular.grids import read_typed
+from tractwise.common.tabular.numbers import share_of_numbers
+from tractwise.common.tabular.table import Table
 
 
 def read_text_frame(path: Path, *, header: bool = True) -> pd.DataFrame:
-    """Every cell of a delimited file as trimmed text, with blanks missing."""
-    try:
-        with path.open("rb") as file:
-            first_line = file.readline()
-        separator = max(",;|\t", key=lambda mark: first_line.count(mark.encode()))
-        frame = pd.read_csv(
-            path, sep=separator, dtype="string", header=0 if header else None, keep_default_na=False
-        )
-    except OSError as error:
-        raise TractwiseError(f"cannot read {path}: {error.strerror}. Check the path.") from error
-    except ValueError as error:
-        raise TractwiseError(f"{path} is not a readable table: {error}. Save it as UTF-8 CSV.") from error
-    return frame.apply(lambda cells: cells.str.strip().replace({"": None, "NA": None}))
+    """Every cell as trimmed text, with blanks missing. Without a header, columns are numbered from 0."""
+    cells = Table(path, header=header).cells().reset_index(drop=True)
+    return cells if header else cells.rename(columns=int)
 
 
 def read_frame(path: Path, text_columns: Collection[str] = ()) -> pd.DataFrame:
     """A table with numbers where a whole column holds them. `text_columns` stay text, zeros and all."""
-    if path.suffix.lower() == ".parquet":
-        return pd.read_parquet(path)
-    frame = read_text_frame(path)
+    with open_bytes(path) as file:
+        is_parquet = file.read(4) == b"PAR1"
+    if is_parquet:
+        return read_typed(path, str(path)).to_pandas()
+    table = Table(path)
+    cells = table.cells()
     keep = {name.lower() for name in text_columns}
-    for column in frame.columns:
-        if column.lower() not in keep:
-            with suppress(ValueError):
-                frame[column] = frame[column].astype("float64")
-    return frame
+    numeric = [
+        name for name in cells.columns if name.lower() not in keep and not share_of_numbers(cells[name]) < 1
+    ]
+    frame = pd.concat([cells.drop(columns=numeric), table.numbers(cells[numeric])], axis=1)
+    return frame[cells.columns].reset_index(drop=True)

@@ -1,0 +1,78 @@
+"""From a file's bytes to text, whatever its compression and encoding."""
+
+import codecs
+import gzip
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BufferedIOBase
+from pathlib import Path
+
+from tractwise.common.errors import TractwiseError
+
+_BLOCK_BYTES = 2**22
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+# What spreadsheets write on Windows, on a Mac and for DOS. General detectors, given a table with a
+# handful of accents, often name an East European page instead.
+_LEGACY_ENCODINGS = ("cp1252", "mac_roman", "cp850", "latin-1")
+_LIKELY_LETTERS = frozenset("áéíóúñüàèçâêôöäÁÉÍÓÚÑ±°\xa0\u2019")
+
+
+@contextmanager
+def open_bytes(path: Path) -> Iterator[BufferedIOBase]:
+    """The file's content, unpacked if it is gzipped."""
+    try:
+        with path.open("rb") as file:
+            if file.peek(2)[:2] == b"\x1f\x8b":
+                with gzip.open(file) as unpacked:
+                    yield unpacked
+            else:
+                yield file
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise TractwiseError(f"{path} is not a whole gzip file ({error}). Download it again.") from error
+    except OSError as error:
+        raise TractwiseError(f"cannot read {path}: {error.strerror or error}. Check the path.") from error
+
+
+def detect_encoding(path: Path) -> str:
+    with open_bytes(path) as file:
+        block = file.read(_BLOCK_BYTES)
+        for mark, encoding in _BYTE_ORDER_MARKS.items():
+            if block.startswith(mark):
+                return encoding
+        start = block[:400]
+        for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+            if start[offset::2].count(0) > len(start) / 3:
+                return encoding
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        while block:
+            try:
+                if decoder.getstate()[0] or not block.isascii():
+                    decoder.decode(block)
+            except UnicodeDecodeError:
+                return _legacy_encoding(block + file.read())
+            block = file.read(_BLOCK_BYTES)
+    return "utf-8"
+
+
+def read_text(path: Path) -> str:
+    encoding = detect_encoding(path)
+    with open_bytes(path) as file:
+        return file.read().decode(encoding, errors="replace").lstrip("\ufeff")
+
+
+def _legacy_encoding(content: bytes) -> str:
+    accented = content.translate(None, bytes(range(128)))
+
+    def plausibility(encoding: str) -> int:
+        try:
+            return sum(letter in _LIKELY_LETTERS for letter in accented.decode(encoding))
+        except UnicodeDecodeError:
+            return -1
+
+    return max(_LEGACY_ENCODINGS, key=plausibility)

@@ -1,0 +1,140 @@
+"""A table in a file: its header at once, and its cells when they are asked for."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from tractwise.common.columns import find_column, require_column
+from tractwise.common.errors import TractwiseError
+from tractwise.common.tabular.grids import TEXT, Row, open_grid, read_rows
+from tractwise.common.tabular.headers import column_names, find_header
+from tractwise.common.tabular.numbers import Mark, NumberStyle, parse_numbers
+
+_BLANKS = pa.array(["", "NA"], TEXT)
+_FOOTNOTE = re.compile(r"(?i)#|\*|(sources?|notes?)\b|(\S+\s+){3}\S|\S+.*:\s")
+
+
+class Table:
+    """Delimited text, a workbook, Parquet, Stata or JSON, gzipped or not, told apart by content."""
+
+    def __init__(
+        self,
+        path: Path,
+        origin: str | None = None,
+        *,
+        header: bool = True,
+        sheet: str | None = None,
+        decimal: Mark | None = None,
+    ) -> None:
+        self.origin = origin or str(path)
+        self._grid = open_grid(path, self.origin, sheet)
+        self.head, self.sheet, self.sheets = self._grid.head, self._grid.sheet, self._grid.sheets
+        if not any(map(any, self.head)):
+            raise TractwiseError(f"{self.origin} is empty. Check that it was saved or downloaded whole.")
+        self.style = NumberStyle(self._grid.separator, decimal if self._grid.separator else None)
+        if decimal and not self._grid.starts_with_header:
+            self.style = replace(self.style, decimal=decimal)
+        if header:
+            self.use_header(0 if self._grid.starts_with_header else find_header(self.head))
+        else:
+            self.use_header(-1, [str(position) for position in range(max(map(len, self.head)))])
+
+    def use_header(self, position: int, names: Sequence[str] | None = None) -> None:
+        """Take the rows below `head[position]` as the body, under that row's names or the given ones."""
+        names = self.head[position] if names is None else names
+        lengths = Counter(len(row) for row in self.head[position + 1 :] if any(row))
+        usual = lengths.most_common(1)[0][0] if lengths else 0
+        named = max((place for place, name in enumerate(names, 1) if name), default=0)
+        padded = all(not any(row[len(names) :]) for row in self.head[position + 1 :])
+        self._start, self._width = position + 1, max(usual, named) if padded else len(names)
+        self._names = column_names(names, self._width)
+        self.columns = list(dict.fromkeys(name for name in self._names if name))
+        self.preamble = self.head[: max(position, 0)]
+
+    def column(self, *names: str) -> str | None:
+        """The first of the names that is a column, as the file spells it."""
+        return find_column(self.columns, *names)
+
+    def require(self, name: str) -> str:
+        return require_column(self.columns, name, self.origin)
+
+    def matching(self, pattern: str) -> list[str]:
+        return [name for name in self.columns if re.fullmatch(pattern, name, re.IGNORECASE)]
+
+    def first_row(self) -> dict[str, str]:
+        """The first filled row below the header, which may hold labels."""
+        row: Row = next((row for row in self.head[self._start :] if any(row)), [])
+        return dict(zip(self._names, row, strict=False))
+
+    def rows(self) -> list[Row]:
+        """Every row of the file as it stands, for layouts whose rows differ in length."""
+        return read_rows(self._grid)
+
+    def cells(self, columns: Sequence[str] | None = None) -> pd.DataFrame:
+        """Trimmed text with blanks missing, indexed by the row's number in the file.
+
+        Empty rows, repeats of the header and footnotes are left out.
+        """
+        wanted = self.columns if columns is None else list(dict.fromkeys(columns))
+        # The first columns tell footnotes and empty rows from data, so they are always read.
+        needed = {*wanted, *self.columns[:3]}
+        positions = [position for position, name in enumerate(self._names) if name in needed]
+        by_name: dict[str, pa.ChunkedArray] = {}
+        for position, raw in zip(
+            positions, self._grid.read(self._start, self._width, positions), strict=True
+        ):
+            name, text = self._names[position], _trimmed(raw)
+            if not by_name.setdefault(name, text).equals(text):
+                raise TractwiseError(f'{self.origin} has two different columns named "{name}". Rename one.')
+        frame = pd.DataFrame(
+            {name: pd.arrays.ArrowStringArray(text) for name, text in by_name.items()}, copy=False
+        )
+        frame.index = pd.RangeIndex(self._start + 1, self._start + 1 + len(frame))
+        data = _is_data(frame)
+        return (frame if data.all() else frame[data])[wanted]
+
+    def numbers(self, cells: pd.DataFrame, style: NumberStyle | None = None) -> pd.DataFrame:
+        """Columns of `cells` as floats. Pass all that hold numbers at once: they share a decimal mark."""
+        return parse_numbers(cells, style or self.style, self.origin)
+
+
+def _trimmed(raw: pa.Array | pa.ChunkedArray) -> pa.ChunkedArray:
+    text = raw if isinstance(raw, pa.ChunkedArray) else pa.chunked_array([raw])
+    if not any(_needs_trimming(chunk) for chunk in text.chunks):
+        return text
+    text = pc.utf8_trim(pc.utf8_trim_whitespace(text), "\ufeff\u200b\x1a")
+    return pc.if_else(pc.is_in(text, _BLANKS), None, text)
+
+
+def _needs_trimming(chunk: pa.Array) -> bool:
+    """False for a chunk of plain numbers, which one look at its bytes can tell."""
+    letters = np.frombuffer(chunk.buffers()[2] or b"", np.uint8)
+    is_plain = letters.size and letters.min() > ord(" ") and letters.max() <= ord("9")
+    return not (is_plain and pc.min(pc.binary_length(chunk)).as_py())
+
+
+def _is_data(frame: pd.DataFrame) -> np.ndarray:
+    filled = np.zeros(len(frame), np.int32)
+    for name in frame.columns:
+        filled += frame[name].notna().to_numpy()
+    data = filled > 0
+    if frame.shape[1] > 1:
+        repeats = np.logical_and.reduce(
+            [frame[name].eq(name).to_numpy(bool, na_value=False) for name in frame.columns[:2]]
+        )
+        data &= ~repeats
+        for position in np.flatnonzero(data)[::-1]:
+            cells = frame.iloc[position].dropna().tolist()
+            is_prose = not any(re.fullmatch(r"[-+$]?[\d.,]+%?", cell) for cell in cells[1:])
+            is_labelled = re.match(r"(?i)(sources?|notes?)\b.*:|#", cells[0])
+            if not (is_labelled or (is_prose and len(cells) == 1 and _FOOTNOTE.match(cells[0]))):
+                break
+            data[position] = False
+    return data

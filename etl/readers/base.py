@@ -1,0 +1,62 @@
+"""What a reader is. A module of this package that defines `READER` is found by itself."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from tractwise.common.errors import TractwiseError
+from tractwise.common.tabular import Table
+from tractwise.db import Engine
+from tractwise.etl.loads import LoadResult
+from tractwise.etl.readers.options import TableOptions
+
+
+@dataclass(frozen=True)
+class Source:
+    """One file to load, already out of any archive."""
+
+    path: Path
+    shown: str
+    """The file as messages name it: its path or URL, then its name within an archive."""
+    layer: str | None
+    options: TableOptions
+
+    @cached_property
+    def table(self) -> Table:
+        """Reads only the header. `table.cells(columns)` gives text, and `table.numbers(cells)` floats."""
+        return Table(self.path, self.shown, sheet=self.options.sheet, decimal=self.options.decimal)
+
+
+class Reader(ABC):
+    rank = 50
+    """Readers are asked in rising order, so one that takes many files comes late. Plain tables have 100."""
+
+    @abstractmethod
+    def recognises(self, source: Source) -> bool:
+        """Judge by `source.table.columns` or `source.table.head`, without reading the rest."""
+
+    def layer(self, source: Source) -> str:
+        """The layer that the file goes to. Override this where the file can tell."""
+        if source.layer is None:
+            raise TractwiseError(f"{source.shown} does not say which layer it describes. Pass --layer.")
+        return source.layer
+
+    def companions(self, source: Source) -> list[Path]:
+        """Other files that decide what this one means, and so count towards its hash."""
+        return []
+
+
+class RecordReader(Reader):
+    """Stores something other than observations. The layer exists, and the load's transaction is open."""
+
+    kind: str
+    """What the `loads` view calls such a load."""
+
+    @abstractmethod
+    def store(self, db: Engine, source: Source, layer: str, load_id: int) -> LoadResult:
+        """Store the file in place of what it supersedes. The result's `rows` goes to the load's record."""
+
+    @abstractmethod
+    def is_still_loaded(self, db: Engine, source: Source, layer: str, load_id: int, rows: int) -> bool:
+        """Whether all that an earlier load of the same content and options stored is still there."""

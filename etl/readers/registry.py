@@ -1,0 +1,23 @@
+"""Choosing the reader for a file."""
+
+import pkgutil
+from functools import cache
+from importlib import import_module
+
+from tractwise.etl import readers
+from tractwise.etl.readers.base import Reader, Source
+
+
+def find_reader(source: Source) -> Reader:
+    """The plain reader comes last, and takes any table."""
+    return next(reader for reader in _readers() if reader.recognises(source))
+
+
+@cache
+def _readers() -> list[Reader]:
+    modules = (
+        import_module(f"{readers.__name__}.{one.name}") for one in pkgutil.iter_modules(readers.__path__)
+    )
+    return sorted(
+        (module.READER for module in modules if hasattr(module, "READER")), key=lambda one: one.rank
+    )
