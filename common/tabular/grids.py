@@ -156,7 +156,9 @@ class _DelimitedGrid(Grid):
                 arrow_csv.ReadOptions(
                     column_names=names, skip_rows=start, encoding=self._encoding, block_size=2**23
                 ),
-                arrow_csv.ParseOptions(self.separator, newlines_in_values=True, ignore_empty_lines=False),
+                arrow_csv.ParseOptions(
+                    delimiter=self.separator, newlines_in_values=True, ignore_empty_lines=False
+                ),
                 arrow_csv.ConvertOptions(
                     column_types=dict.fromkeys(names, TEXT),
                     include_columns=[names[position] for position in positions],
