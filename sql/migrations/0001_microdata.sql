@@ -25,7 +25,7 @@ create table tractwise_store.pums_households (
     home_value double precision,
     race text,
     householder_age integer,
-    replicate_weights integer [],
+    replicate_weights integer[],
     load_id integer not null
 );
 
@@ -46,7 +46,7 @@ create table tractwise_store.pums_persons (
     education text,
     employment text,
     income double precision,
-    replicate_weights integer [],
+    replicate_weights integer[],
     load_id integer not null
 );
 

@@ -16,7 +16,7 @@
 -- @owner_cost: An owner's monthly costs, in dollars of the period's last year.
 -- @cost_share: Rent or owner costs as a share of income. 1.01 means that or more; NULL without income.
 -- @home_value: The owner's estimate or the asking price, in dollars of the survey year.
--- @race: Of the householder: hispanic, or else asian, black, white or other. Older years need the person file.
+-- @race: Of the householder: hispanic, or else asian, black, white or other. May need the person file.
 -- @householder_age: Age of the householder. Older years need the person file.
 select
     households.layer,
