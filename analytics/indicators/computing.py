@@ -1,0 +1,180 @@
+"""Bringing the stored indicators up to date."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from tractwise.analytics.indicators.definitions import Definition, chosen_definitions
+from tractwise.analytics.indicators.explaining import explain_gaps, requirement
+from tractwise.analytics.indicators.holdings import Holdings
+from tractwise.analytics.indicators.peers import peer_members, store_peers, stored_peers
+from tractwise.analytics.indicators.planning import Job, Planner
+from tractwise.analytics.indicators.running import run_job
+from tractwise.analytics.indicators.settings import IndicatorSettings
+from tractwise.common.errors import TractwiseError
+from tractwise.common.progress import track
+from tractwise.common.wording import counted, listed
+from tractwise.db import Engine, script
+from tractwise.db.layers import require_layer
+
+
+@dataclass(frozen=True)
+class IndicatorsResult:
+    summary: str
+    notes: tuple[str, ...]
+    changed: bool
+
+
+class _Run(NamedTuple):
+    run_id: int
+    indicator: str
+    layer: str
+    row_count: int
+    is_outdated: bool
+    is_fresh: bool
+
+
+def compute_indicators(
+    db: Engine, settings: IndicatorSettings, layers: Sequence[str] = (), folder: Path = Path()
+) -> IndicatorsResult:
+    """Compute each stale indicator whose inputs are loaded, on the given layers or on all of them.
+
+    The paths of users' SQL files are relative to `folder`.
+    """
+    definitions = chosen_definitions(settings, folder)
+    with db.transaction():
+        for layer in layers:
+            require_layer(db, layer)
+        holdings = Holdings(db)
+        chosen = list(layers or holdings.layers)
+        planner = Planner(holdings, settings)
+        jobs = planner.jobs(definitions)
+        runs = _stored_runs(db, jobs)
+        stale = [run for run in runs if not run.is_fresh]
+        retired = _retire(db, stale, holdings.layers.keys() - chosen, {one.name for one in definitions})
+        described = _described(definitions, holdings, planner)
+        if redefined := described != _stored_definitions(db):
+            db.execute("delete from tractwise_store.indicator_definitions")
+            db.insert("indicator_definitions", described)
+        fresh = {(run.indicator, run.layer): run for run in runs if run.is_fresh and run.layer in chosen}
+        due = [job for job in jobs if job.layer in chosen and (job.definition.name, job.layer) not in fresh]
+        attempts = [_compute(db, job, settings) for job in track(due, "Computing indicators")]
+        if computed := [run for run in attempts if run.row_count]:
+            db.analyze("tractwise_store.indicator_values")
+        members, peer_notes = peer_members(db, settings.peers)
+        if regrouped := members != stored_peers(db):
+            store_peers(db, members)
+    having_values = {run.indicator for run in (*fresh.values(), *computed) if run.row_count}
+    return IndicatorsResult(
+        _summary(computed, having_values),
+        (*peer_notes, *explain_gaps(definitions, having_values, chosen, holdings, planner)),
+        bool(computed or retired or redefined or regrouped),
+    )
+
+
+def indicators_are_current(db: Engine, settings: IndicatorSettings, folder: Path = Path()) -> bool:
+    """Whether `compute_indicators` would find nothing to do. It only reads."""
+    definitions = chosen_definitions(settings, folder)
+    holdings = Holdings(db)
+    try:
+        planner = Planner(holdings, settings)
+        jobs = planner.jobs(definitions)
+        members, _ = peer_members(db, settings.peers)
+    except TractwiseError:  # The settings name something that has yet to be loaded.
+        return False
+    runs = _stored_runs(db, jobs)
+    return (
+        len(runs) == len(jobs)
+        and all(run.is_fresh for run in runs)
+        and _described(definitions, holdings, planner) == _stored_definitions(db)
+        and members == stored_peers(db)
+    )
+
+
+def _stored_runs(db: Engine, jobs: Sequence[Job]) -> list[_Run]:
+    wanted = {(job.definition.name, job.layer): (job.fingerprint, job.reads) for job in jobs}
+    reads: dict[int, dict[str | None, int]] = {}
+    for run_id, layer, revision in db.rows(
+        "select run_id, layer, revision from tractwise_store.indicator_reads"
+    ):
+        reads.setdefault(run_id, {})[layer] = revision
+    runs = []
+    for run_id, indicator, layer, row_count, is_outdated, fingerprint in db.rows(
+        """select run_id, indicator, layer, row_count, is_outdated, fingerprint
+        from tractwise_store.indicator_runs order by run_id"""
+    ):
+        is_fresh = not is_outdated and wanted.get((indicator, layer)) == (fingerprint, reads.get(run_id))
+        runs.append(_Run(run_id, indicator, layer, row_count, is_outdated, is_fresh))
+    return runs
+
+
+def _retire(db: Engine, stale: Sequence[_Run], kept_layers: set[str], names: set[str]) -> bool:
+    """Delete stale runs, or flag those on layers that are left alone. Returns whether any had values."""
+    kept = [run for run in stale if run.layer in kept_layers and run.indicator in names]
+    deleted = [run for run in stale if run not in kept]
+    flagged = [run for run in kept if not run.is_outdated]
+    if deleted:
+        db.execute(script("indicators/store/delete_runs"), run_ids=[run.run_id for run in deleted])
+    if flagged:
+        db.execute(
+            "update tractwise_store.indicator_runs set is_outdated = true where run_id = any(:run_ids)",
+            run_ids=[run.run_id for run in flagged],
+        )
+    return any(run.row_count for run in (*deleted, *flagged))
+
+
+def _compute(db: Engine, job: Job, settings: IndicatorSettings) -> _Run:
+    run_id = db.next_id("indicator_runs", "run_id")
+    row_count = run_job(db, job, run_id, settings)
+    run = {
+        "run_id": run_id,
+        "indicator": job.definition.name,
+        "layer": job.layer,
+        "fingerprint": job.fingerprint,
+        "is_outdated": False,
+        "row_count": row_count,
+        "computed_at": datetime.now(UTC).replace(tzinfo=None),
+    }
+    db.insert("indicator_runs", [run])
+    db.insert(
+        "indicator_reads",
+        [{"run_id": run_id, "layer": layer, "revision": revision} for layer, revision in job.reads.items()],
+    )
+    return _Run(run_id, job.definition.name, job.layer, row_count, is_outdated=False, is_fresh=True)
+
+
+def _described(
+    definitions: Sequence[Definition], holdings: Holdings, planner: Planner
+) -> list[dict[str, object]]:
+    return [
+        {
+            "position": position,
+            "indicator": definition.name,
+            "label": definition.label,
+            "unit": definition.unit,
+            "description": definition.description,
+            "core_number": definition.core,
+            "over_sub_zones": definition.over_sub_zones,
+            "origin": "user" if definition.file else "built-in",
+            "needs": requirement(definition, holdings, planner),
+        }
+        for position, definition in enumerate(definitions, start=1)
+    ]
+
+
+def _stored_definitions(db: Engine) -> list[dict[str, object]]:
+    return db.records("select * from tractwise_store.indicator_definitions order by position")
+
+
+def _summary(computed: Sequence[_Run], having_values: set[str]) -> str:
+    if not having_values:
+        return "No indicator has its inputs yet."
+    if not computed:
+        return f"{counted(len(having_values), 'indicator is', 'indicators are')} up to date."
+    return (
+        f"Computed {counted(sum(run.row_count for run in computed), 'value')} on "
+        f"{listed(sorted({run.layer for run in computed}))}: "
+        f"{listed(dict.fromkeys(run.indicator for run in computed), 12)}."
+    )

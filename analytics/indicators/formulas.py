@@ -1,0 +1,78 @@
+"""Named inputs, and the variables that they are made of. The notation is explained in inputs.toml."""
+
+import re
+import tomllib
+from functools import cache
+from importlib.resources import files
+from typing import NamedTuple
+
+Input = str | dict[str, str] | tuple[str | dict[str, str], ...]
+
+_BINS = "bins of "
+_SPAN = re.compile(r"(?P<stem>.*?)(?P<first>\d{1,3})\.\.(?P<last>\d{1,3})(?P<suffix>[A-Za-z]?)")
+
+
+class Term(NamedTuple):
+    variable: str
+    sign: int = 1
+
+
+class Member(NamedTuple):
+    """One number for each zone: a whole input, or one group or bin of it."""
+
+    breakdown: str | None
+    terms: tuple[Term, ...]
+    lower_bound: float | None = None
+    upper_bound: float | None = None
+
+
+class Version(NamedTuple):
+    """One way to make an input: from listed members, or from a set of bins in the catalogue."""
+
+    members: tuple[Member, ...] = ()
+    bins: str | None = None
+
+
+def versions_of(given: Input) -> tuple[Version, ...]:
+    """Raises ValueError, so that a faulty setting is reported by its key."""
+    listed = [given] if isinstance(given, str | dict) else given
+    if not listed or not all(listed):
+        raise ValueError('an input is empty. Name its variables, like "B25003_002 + B25003_003".')
+    return tuple(map(_version, listed))
+
+
+@cache
+def built_in_inputs() -> dict[str, tuple[Version, ...]]:
+    text = files("tractwise.analytics.indicators").joinpath("inputs.toml").read_text(encoding="utf-8")
+    return {name: versions_of(given) for name, given in tomllib.loads(text).items()}
+
+
+def _version(given: str | dict[str, str]) -> Version:
+    if isinstance(given, dict):
+        return Version(tuple(Member(name, _terms(formula)) for name, formula in given.items()))
+    if given.startswith(_BINS):
+        return Version(bins=given.removeprefix(_BINS).strip())
+    return Version((Member(None, _terms(given)),))
+
+
+def _terms(formula: str) -> tuple[Term, ...]:
+    pieces = re.split(r"\s+([+-])(?:\s+|$)", formula.strip())
+    signs = [1, *(1 if sign == "+" else -1 for sign in pieces[1::2])]
+    terms = tuple(
+        Term(variable, sign)
+        for piece, sign in zip(pieces[::2], signs, strict=True)
+        for variable in _spread(piece)
+    )
+    names = [term.variable.lower() for term in terms]
+    if not all(names) or len(set(names)) < len(names):
+        raise ValueError(f'"{formula}" lacks a variable or repeats one. Write it like "total - white".')
+    return terms
+
+
+def _spread(piece: str) -> list[str]:
+    if not (span := _SPAN.fullmatch(piece)):
+        return [piece]
+    lines = range(int(span["first"]), int(span["last"]) + 1)
+    if not lines:
+        raise ValueError(f'"{piece}" runs backwards. Write it like B25070_007..010.')
+    return [f"{span['stem']}{line:0{len(span['first'])}}{span['suffix']}" for line in lines]

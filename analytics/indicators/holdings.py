@@ -1,0 +1,135 @@
+"""What a warehouse holds, read from its small tables, and which inputs can be made from that."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import NamedTuple
+
+from tractwise.analytics.indicators.formulas import Member, Term, Version
+from tractwise.db import Engine, script
+from tractwise.db.layers import all_layers
+
+
+class Period(NamedTuple):
+    dataset: str
+    start: date
+    end: date
+
+
+class Link(NamedTuple):
+    """A default crosswalk."""
+
+    crosswalk_id: int
+    source: str
+    target: str
+    method: str
+    bases: list[str]
+    sources: int
+    targets: int
+    pieces: int
+    groups_sources: bool
+    """Whether most of the weight goes to targets that take in clearly more than one source zone."""
+
+    @property
+    def goes_up(self) -> bool:
+        """Whether the source zones are smaller than the targets. Two vintages of tracts are not."""
+        return self.method == "nest" or self.groups_sources
+
+
+class Offer(NamedTuple):
+    """A series that gives a layer values: its own, or another layer's through a crosswalk."""
+
+    series_id: int
+    crosswalk_id: int | None
+
+
+Offers = dict[Period, dict[str, list[Offer]]]
+"""By period, then by variable in lower case."""
+
+
+class Cell(NamedTuple):
+    """One member of one input in one period, with the series behind each of its terms."""
+
+    input: str
+    member: Member
+    offers: tuple[list[Offer], ...]
+
+
+class Holdings:
+    def __init__(self, db: Engine) -> None:
+        self._db = db
+        self._listed: dict[str, dict[str, list[str]]] = {}
+        self.layers = all_layers(db)
+        self.links = [Link(*row) for row in db.rows(script("indicators/store/links"))]
+        self.sizes: dict[str, int] = dict(db.rows(script("indicators/store/layer_sizes")))
+        self.basis_of: dict[str, str] = {}
+        self._series: dict[str, list[tuple[int, Period, str, bool]]] = defaultdict(list)
+        for series_id, layer, *period, variable, basis, moves in db.rows(script("indicators/store/series")):
+            self._series[layer].append((series_id, Period(*period), variable.lower(), moves))
+            self.basis_of[variable.lower()] = basis
+        self._bins: dict[str, list[tuple[range, Member]]] = defaultdict(list)
+        for bins, variable, first, last, lower, upper in db.rows("select * from bins order by lower_bound"):
+            member = Member(variable, (Term(variable),), lower, upper)
+            self._bins[bins.lower()].append((range(first, last + 1), member))
+        self._offers: dict[tuple[str, bool], Offers] = {}
+
+    def listed_layers(self, script_name: str, values: Mapping[str, object]) -> dict[str, list[str]]:
+        """The layers that a script of sql/indicators lists, each with the layers that it reads."""
+        if script_name not in self._listed:
+            found = self._listed[script_name] = {}
+            for layer, reads in self._db.rows(script(f"indicators/{script_name}"), **values):
+                found.setdefault(layer, []).append(reads)
+        return self._listed[script_name]
+
+    def links_into(self, layer: str) -> list[Link]:
+        return [link for link in self.links if link.target == layer]
+
+    def offers(self, layer: str, *, moved: bool) -> Offers:
+        """The layer's own series, and with `moved` those that reach its panel through crosswalks."""
+        if (layer, moved) not in self._offers:
+            found: Offers = {}
+            incoming = [(link.source, link.crosswalk_id) for link in self.links_into(layer) if moved]
+            for owner, crosswalk_id in [(layer, None), *incoming]:
+                for series_id, period, variable, moves in self._series[owner]:
+                    if moves or crosswalk_id is None:
+                        offer = Offer(series_id, crosswalk_id)
+                        found.setdefault(period, {}).setdefault(variable, []).append(offer)
+            self._offers[layer, moved] = dict(sorted(found.items()))
+        return self._offers[layer, moved]
+
+    def cells(
+        self, offers: Offers, needs: Mapping[str, Sequence[Version]], uses: Mapping[str, Sequence[Version]]
+    ) -> dict[Period, list[Cell]]:
+        """The periods that have every needed input whole, and whatever they have of the used ones."""
+        found = {}
+        for period, offered in offers.items():
+            needed = [self._made(name, needs[name], period, offered, whole=True) for name in needs]
+            if all(needed):
+                used = [self._made(name, uses[name], period, offered, whole=False) for name in uses]
+                if cells := [cell for made in (*needed, *used) for cell in made]:
+                    found[period] = cells
+        return found
+
+    def members(self, version: Version, year: int) -> Sequence[Member]:
+        if version.bins is None:
+            return version.members
+        return [member for years, member in self._bins[version.bins.lower()] if year in years]
+
+    def _made(
+        self,
+        name: str,
+        versions: Sequence[Version],
+        period: Period,
+        offered: dict[str, list[Offer]],
+        whole: bool,
+    ) -> list[Cell]:
+        for version in versions:
+            members = self.members(version, period.end.year)
+            cells = [
+                Cell(name, member, tuple(offered[term.variable.lower()] for term in member.terms))
+                for member in members
+                if all(term.variable.lower() in offered for term in member.terms)
+            ]
+            if cells and (len(cells) == len(members) or not (whole or version.bins)):
+                return cells
+        return []

@@ -1,0 +1,58 @@
+"""Margins of the indices over sub-zones, by drawing each count afresh from its own margin."""
+
+import hashlib
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tractwise.analytics.indicators.comparing import Z_90
+from tractwise.analytics.indicators.indices import INDICES, Array
+from tractwise.analytics.indicators.settings import IndicatorSettings
+
+# Draws are made in blocks of about this many counts, which stay in the processor's cache.
+_BLOCK = 200_000
+
+
+class Case(NamedTuple):
+    """One zone in one period. The arrays are (groups, sub-zones)."""
+
+    key: str
+    """Seeds the draws, so that they do not depend on which other zones are loaded."""
+    groups: Sequence[str]
+    estimates: Array
+    margins: Array
+
+
+def simulate_margins(indicator: str, settings: IndicatorSettings, case: Case) -> tuple[Array, Array]:
+    """The margin at 90% of each breakdown, and how far the mean of the draws lies above the index itself.
+
+    A count with mean m and variance v is drawn as (a + b Z)^2, with b^2 = m - a^2 and a^4 = m^2 - v / 2.
+    That keeps m and v, is never negative, and is skewed like a small count. v is capped at 2 m^2, so a
+    count of zero stays zero.
+    """
+    compute = INDICES[indicator].compute
+    mean = case.estimates
+    a_squared = np.sqrt(np.maximum(mean**2 - (case.margins / Z_90) ** 2 / 2, 0))
+    a, b = (np.sqrt(np.maximum(square, 0)).astype(np.float32) for square in (a_squared, mean - a_squared))
+    key = int.from_bytes(hashlib.blake2b(case.key.encode(), digest_size=8).digest())
+    generator = np.random.default_rng([settings.seed, key])
+    block = max(1, _BLOCK // mean.size)
+    found = []
+    with np.errstate(all="ignore"):
+        # Table 0 is the estimates themselves, so that rounding in single precision cancels from the bias.
+        for start in range(0, settings.draws + 1, block):
+            counts = generator.standard_normal(
+                (min(block, settings.draws + 1 - start), *mean.shape), np.float32
+            )
+            counts *= b
+            counts += a
+            counts *= counts
+            if start == 0:
+                counts[0] = mean
+            found.append(compute(counts, case.groups, settings))
+        values = np.concatenate(found, dtype=float)
+        excess = values[1:] - values[0]
+        if not b.any():
+            excess = excess * 0
+        return Z_90 * excess.std(axis=0, ddof=1), excess.mean(axis=0)

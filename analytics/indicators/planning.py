@@ -1,0 +1,198 @@
+"""Working out, without touching a large table, what each indicator needs done on each layer."""
+
+import hashlib
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from tractwise.analytics.indicators.definitions import Definition
+from tractwise.analytics.indicators.formulas import Member, Term, Version, built_in_inputs, versions_of
+from tractwise.analytics.indicators.holdings import Cell, Holdings, Link, Period
+from tractwise.analytics.indicators.settings import IndicatorSettings, bound_values
+from tractwise.common.errors import TractwiseError
+from tractwise.common.wording import suggestion
+from tractwise.db.scripts import resource, script, script_names, with_placeholders
+
+GROUPS = "groups"
+"""The input that stands for each set of groups in turn: race, and the user's."""
+
+# Raise this when Python code changes what is computed. Changes to SQL are noticed by themselves.
+_METHOD_VERSION = 1
+_VALUES_PER_SLICE = 2_000_000
+# With so few zones, sub-zones of any size cost nothing, and each zone learns why it has no index.
+_FEW_TARGETS = 3
+_ZONES_PER_CITY = 100
+
+
+@dataclass(frozen=True)
+class Slice:
+    """The work of one query: some periods of one layer, or of its sub-zones."""
+
+    cells: dict[Period, list[Cell]]
+    link: Link | None = None
+    basis: str | None = None
+    group_set: str | None = None
+
+
+@dataclass(frozen=True)
+class Job:
+    definition: Definition
+    layer: str
+    slices: list[Slice]
+    region: Link | None
+    region_cells: dict[Period, list[Cell]]
+    reads: dict[str | None, int]
+    """The revision of each layer that it rests on. Under None, the highest of all."""
+    fingerprint: str
+
+
+class Planner:
+    def __init__(self, holdings: Holdings, settings: IndicatorSettings) -> None:
+        self._holdings = holdings
+        self._settings = settings
+        self._values = bound_values(settings)
+        self._inputs = built_in_inputs() | {
+            name: versions_of(given) for name, given in settings.inputs.items()
+        }
+        self._group_sets: dict[str | None, tuple[Version, ...]] = {None: self._inputs["race"]}
+        self._group_sets |= {name: versions_of(groups) for name, groups in settings.groups.items()}
+        named = {
+            "sub_zones": settings.sub_zones or (),
+            "regions": [*settings.regions, *settings.regions.values()],
+            "zoning_layer": [settings.zoning_layer] if settings.zoning_layer else [],
+            "records_cover": settings.records_cover,
+        }
+        for key, layers in named.items():
+            for layer in (layer for layer in layers if layer not in holdings.layers):
+                raise TractwiseError(
+                    f'{key} names "{layer}", which is no layer. {suggestion(layer, holdings.layers)}'
+                )
+
+    def jobs(self, definitions: Sequence[Definition]) -> list[Job]:
+        """A job for each indicator and layer that has its inputs."""
+        jobs: list[Job] = []
+        for definition in definitions:
+            # A user's query may read the indicators that were computed before it.
+            earlier = [job.fingerprint for job in jobs] if definition.file else []
+            planned = (self._job(definition, layer, earlier) for layer in self._holdings.layers)
+            jobs += [job for job in planned if job]
+        return jobs
+
+    def versions(self, name: str) -> tuple[Version, ...]:
+        """A name that is no input is a variable."""
+        if name == GROUPS:
+            return self._inputs["race"]
+        return self._inputs.get(name) or (Version((Member(None, (Term(name),)),)),)
+
+    def has_sub_zones(self, link: Link) -> bool:
+        if self._settings.sub_zones is not None:
+            return link.source in self._settings.sub_zones
+        return link.goes_up or link.targets <= _FEW_TARGETS
+
+    def _job(self, definition: Definition, layer: str, earlier: list[str]) -> Job | None:
+        if definition.layers and layer not in self._holdings.listed_layers(definition.layers, self._values):
+            return None
+        slices = list(self._slices(definition, layer))
+        if not slices:
+            return None
+        region = None if definition.of_region is None else self._region(layer)
+        region_cells = {}
+        if region and definition.of_region:
+            offers = self._holdings.offers(region.target, moved=True)
+            region_cells = self._holdings.cells(offers, {}, self._named(definition.of_region))
+        # What the region would supply must come from it, or else from the zones themselves.
+        present = [*region_cells.values(), *(cells for one in slices for cells in one.cells.values())]
+        if not {cell.input for cells in present for cell in cells}.issuperset(definition.of_region or ()):
+            return None
+        used = [with_placeholders(text, self._values, str)[1] for text in definition.texts]
+        if definition.over_sub_zones:
+            settings = self._settings
+            used.append({"simulation": (settings.draws, settings.seed, settings.round_counts)})
+            used.append({"entropy_weights": settings.entropy_weights})
+        facts = (_framework_hash(), definition.texts, used, slices, region, region_cells, earlier)
+        fingerprint = hashlib.sha256(repr(facts).encode()).hexdigest()
+        reads = self._reads(definition, layer, region)
+        return Job(definition, layer, slices, region, region_cells, reads, fingerprint)
+
+    def _slices(self, definition: Definition, layer: str) -> Iterator[Slice]:
+        holdings, needs = self._holdings, self._named(definition.needs)
+        if not definition.needs and not definition.uses:
+            yield Slice({})
+        elif not definition.over_sub_zones:
+            cells = holdings.cells(holdings.offers(layer, moved=True), needs, self._named(definition.uses))
+            yield from map(Slice, _batches(cells, holdings.sizes.get(layer, 1), definition.periods))
+        else:
+            for link in filter(self.has_sub_zones, holdings.links_into(layer)):
+                offers = holdings.offers(link.source, moved=definition.over == "consistent sub-zones")
+                for name, groups in self._group_sets.items() if GROUPS in needs else [(None, ())]:
+                    cells = holdings.cells(offers, needs | {GROUPS: groups} if groups else needs, {})
+                    size = max(link.pieces, holdings.sizes.get(link.source, 1))
+                    for batch in _batches(cells, size, definition.periods):
+                        yield Slice(batch, link, self._basis(link, batch), name)
+
+    def _named(self, names: Sequence[str]) -> dict[str, tuple[Version, ...]]:
+        return {name: self.versions(name) for name in names}
+
+    def _basis(self, link: Link, cells: Mapping[Period, list[Cell]]) -> str:
+        """The weights that the crosswalk moves the first variable with."""
+        variable = next(iter(cells.values()))[0].member.terms[0].variable
+        wanted = (self._holdings.basis_of.get(variable.lower()), "people", max(link.bases))
+        return next(basis for basis in wanted if basis is not None and basis in link.bases)
+
+    def _region(self, layer: str) -> Link | None:
+        """The crosswalk to the layer that the settings name, or else to the larger zones most like cities."""
+        outgoing = [link for link in self._holdings.links if link.source == layer]
+        if (wanted := self._settings.regions.get(layer)) is None:
+            larger = [link for link in outgoing if link.goes_up]
+            return min(larger, key=lambda link: (_unlike_cities(link), link.target), default=None)
+        for link in outgoing:
+            if link.target == wanted:
+                return link
+        raise TractwiseError(
+            f'regions places "{layer}" in "{wanted}", but no default crosswalk leads there. '
+            f"Build one with `tractwise crosswalk {layer} {wanted}`."
+        )
+
+    def _reads(self, definition: Definition, layer: str, region: Link | None) -> dict[str | None, int]:
+        layers = self._holdings.layers
+        if "everything" in definition.reads:
+            return {None: max(one.revision for one in layers.values())}
+        names: list[Any] = [layer, region and region.target]
+        names += [link.source for link in self._holdings.links_into(layer)]
+        if definition.layers:
+            names += self._holdings.listed_layers(definition.layers, self._values)[layer]
+        for read in definition.reads:
+            named = self._values[read[1:]] if read.startswith(":") else read
+            names += named if isinstance(named, list) else [named]
+        return {name: layers[name].revision for name in names if name in layers}
+
+
+def _batches(cells: dict[Period, list[Cell]], zones: int, periods: str) -> list[dict[Period, list[Cell]]]:
+    if periods == "censuses":
+        counted = [period for period in cells if not period.dataset.startswith("acs")]
+        repeated = Counter(period.dataset for period in counted)
+        cells = {period: cells[period] for period in counted if repeated[period.dataset] > 1}
+    batches: list[dict[Period, list[Cell]]] = []
+    size = 0
+    for period, of_period in cells.items():
+        added = zones * sum(len(cell.offers) for cell in of_period)
+        if not batches or (size + added > _VALUES_PER_SLICE and periods == "each"):
+            batches.append({})
+            size = 0
+        batches[-1][period] = of_period
+        size += added
+    return batches
+
+
+def _unlike_cities(link: Link) -> float:
+    return abs(math.log(max(link.sources, 1) / link.targets / _ZONES_PER_CITY))
+
+
+@cache
+def _framework_hash() -> str:
+    texts = [script(name) for name in script_names("indicators/steps")]
+    shared = (_METHOD_VERSION, texts, resource("engines/duckdb/margins.sql"))
+    return hashlib.sha256(repr(shared).encode()).hexdigest()

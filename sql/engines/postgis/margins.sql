@@ -1,0 +1,8 @@
+-- The Census Bureau's margin of a share. Where the term under the root is not positive, that of a ratio.
+create or replace function tractwise_store.share_moe(part float8, part_moe float8, whole float8, whole_moe float8)
+returns float8
+language sql immutable parallel safe
+return sqrt(
+    power(part_moe, 2) + power(part / nullif(whole, 0) * whole_moe, 2)
+    * case when part_moe > (1 + 1e-9) * part / nullif(whole, 0) * whole_moe then -1 else 1 end
+) / nullif(whole, 0);

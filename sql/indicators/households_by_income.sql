@@ -1,0 +1,10 @@
+-- Lower-income households, under ${income_threshold:,.0f} a year, and higher-income ones.
+-- @label: Lower- and higher-income households
+-- @unit: households
+-- @needs: income_bins
+-- @steps: steps/threshold_split
+select geoid, period_id, 'lower' as breakdown, below as value, below_moe as moe, note
+from threshold_split
+union all
+select geoid, period_id, 'higher' as breakdown, above as value, above_moe as moe, note
+from threshold_split

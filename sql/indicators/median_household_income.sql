@@ -1,0 +1,6 @@
+-- Median household income, in all and by the householder's race or ethnicity.
+-- @label: Median household income
+-- @unit: dollars
+-- @uses: median_income
+select geoid, period_id, nullif(breakdown, 'all') as breakdown, estimate as value, moe, note
+from inputs

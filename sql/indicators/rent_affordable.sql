@@ -1,0 +1,43 @@
+-- 1 if a zone's median rent takes at most {rent_to_income:.0%} of the median household income of its region, else 0:
+-- for all households, and at the median of each race or ethnicity.
+-- @label: Median rent is affordable
+-- @unit: flag
+-- @needs: median_rent
+-- @region: median_income
+-- @lacks: B25064_001, a crosswalk to larger zones, and B19013_001 or its versions by race on those
+with compared as (
+    select
+        rents.geoid,
+        rents.period_id,
+        incomes.breakdown,
+        :rent_to_income * incomes.estimate / 12 - rents.estimate as room,
+        sqrt(power(:rent_to_income * incomes.moe / 12, 2) + power(rents.moe, 2)) as room_moe,
+        coalesce(rents.note, '') as rent_note,
+        coalesce(incomes.note, '') as income_note,
+        regions.region_layer || ' ' || regions.region_geoid as region_name
+    from inputs as rents
+    inner join zone_regions as regions on rents.geoid = regions.geoid
+    inner join region_inputs as incomes on regions.region_geoid = incomes.geoid and rents.period_id = incomes.period_id
+),
+
+judged as (
+    select
+        compared.*,
+        case
+            when room >= -1e-9 then rent_note like '%top-coded%' or income_note like '%bottom-coded%'
+            when room < 0 then rent_note like '%bottom-coded%' or income_note like '%top-coded%'
+        end as is_open
+    from compared
+)
+
+select
+    geoid,
+    period_id,
+    nullif(breakdown, 'all') as breakdown,
+    case when not is_open then cast(room >= -1e-9 as integer) end as value,
+    case
+        when room is null then 'the median rent or the median income is missing'
+        when is_open then 'a top- or bottom-coded median leaves it open'
+        else concat_ws('; ', 'at the income of ' || region_name, case when abs(room) < room_moe then 'too close to call' end)
+    end as note
+from judged

@@ -1,0 +1,53 @@
+-- The smaller zones inside each zone. One row per zone, sub-zone and period for which the sub-zone has a row.
+-- case_id numbers the pairs of zone and period, and part_id these rows. total adds up all of the inputs.
+with pieces as (
+    select
+        target_geoid,
+        source_geoid,
+        weight,
+        target_share,
+        dense_rank() over (order by target_geoid) as zone_number,
+        row_number() over (order by target_geoid, source_geoid) as piece_number,
+        sum(target_share) over (partition by target_geoid) as covered_share
+    from tractwise_store.weights
+    where crosswalk_id = :crosswalk_id and basis = :basis
+),
+
+expected as (
+    select period_id, count(*) as cells, count(*) over () as periods
+    from input_cells
+    group by period_id
+),
+
+sums as (
+    select
+        pieces.piece_number,
+        inputs.period_id,
+        count(*) filter (where inputs.estimate >= 0) as known_cells,
+        count(inputs.moe) as known_margins,
+        sum(
+            case
+                when :round_counts then floor(pieces.weight * inputs.estimate + 0.5)
+                else pieces.weight * inputs.estimate
+            end
+        ) as total
+    from pieces
+    inner join inputs on pieces.source_geoid = inputs.geoid
+    group by pieces.piece_number, inputs.period_id
+)
+
+select
+    pieces.zone_number * expected.periods + sums.period_id as case_id,
+    pieces.piece_number * expected.periods + sums.period_id as part_id,
+    pieces.target_geoid as geoid,
+    pieces.source_geoid,
+    sums.period_id,
+    pieces.weight,
+    pieces.target_share,
+    pieces.covered_share,
+    sums.total,
+    sums.known_cells = expected.cells as is_known,
+    sums.known_margins = expected.cells as has_margins
+from sums
+inner join pieces on sums.piece_number = pieces.piece_number
+inner join expected on sums.period_id = expected.period_id

@@ -1,0 +1,13 @@
+insert into tractwise_store.indicator_series
+select
+    run_id,
+    dataset,
+    period_start,
+    period_end,
+    breakdown,
+    source_layer,
+    count(*) as row_count,
+    count(value) as value_count
+from tractwise_store.indicator_values
+where run_id = :run_id
+group by run_id, dataset, period_start, period_end, breakdown, source_layer
