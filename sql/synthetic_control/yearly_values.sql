@@ -1,0 +1,10 @@
+-- A variable's known values on one layer, by the year in which their period ends.
+-- One row per zone, dataset and year; shorter periods within a year are averaged.
+select
+    geoid,
+    dataset,
+    year,
+    avg(estimate) as value
+from panel
+where layer = :layer and lower(variable) = lower(:name) and estimate is not null
+group by geoid, dataset, year
