@@ -1,0 +1,96 @@
+"""A study's variables: a column, `column=value` for an indicator, or a product of these, joined by `*`."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from tractwise.analytics.sorting.choice_sets import Floats
+from tractwise.analytics.studies import Input, Inputs
+from tractwise.common.errors import TractwiseError
+from tractwise.common.wording import counted, suggestion
+
+
+def factors(variable: str) -> list[str]:
+    return [factor.strip() for factor in variable.split("*")]
+
+
+def column_of(factor: str) -> str:
+    return factor.partition("=")[0].strip()
+
+
+@dataclass(frozen=True)
+class Table:
+    """One input of the study, called `key` there. The index counts the rows of the input from 0."""
+
+    key: str
+    rows: pd.DataFrame
+
+    @classmethod
+    def read(
+        cls,
+        inputs: Inputs,
+        source: Input,
+        key: str,
+        *,
+        variables: Iterable[str | None] = (),
+        text: Iterable[str | None] = (),
+    ) -> "Table":
+        parts = [factor for variable in variables if variable for factor in factors(variable)]
+        labels = list(dict.fromkeys([*filter(None, text), *(column_of(p) for p in parts if "=" in p)]))
+        numbers = list(dict.fromkeys(part for part in parts if "=" not in part and part not in labels))
+        return cls(key, inputs.frame(source, key, text=labels, numbers=numbers).reset_index(drop=True))
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def with_rows(self, rows: pd.DataFrame) -> "Table":
+        return replace(self, rows=rows)
+
+    def labels(self, column: str) -> pd.Series:
+        return self._filled(self.rows[column], column).astype(str)
+
+    def numbers(self, column: str, *, blanks: bool = False) -> Floats:
+        cells = self.rows[column] if blanks else self._filled(self.rows[column], column)
+        numbers: Floats = pd.to_numeric(cells, errors="coerce").to_numpy(np.float64, na_value=np.nan)
+        self.refuse(
+            cells.notna().to_numpy() & ~np.isfinite(numbers), f"{column} is not a number", "Correct it"
+        )
+        return numbers
+
+    def weights(self, column: str | None) -> Floats:
+        weights = self.numbers(column) if column else np.ones(len(self))
+        self.refuse(weights < 0, f"{column} is negative", "Correct it, or leave those rows out")
+        if not weights.any():
+            raise TractwiseError(f"{column} is 0 in every row of {self.key}. Name another column.")
+        return weights
+
+    def values(self, variable: str) -> Floats:
+        product = np.ones(len(self))
+        for factor in factors(variable):
+            column, is_indicator, value = (part.strip() for part in factor.partition("="))
+            product = product * (self.indicator(column, value) if is_indicator else self.numbers(column))
+        return product
+
+    def frame(self, variables: Iterable[str]) -> pd.DataFrame:
+        return pd.DataFrame({name: self.values(name) for name in variables}, index=range(len(self)))
+
+    def indicator(self, column: str, value: str) -> Floats:
+        codes, labels = pd.factorize(self.labels(column))
+        as_numbers = pd.to_numeric(pd.Series([*labels, value]), errors="coerce").to_numpy(np.float64)
+        matches = np.asarray(labels == value) | (as_numbers[:-1] == as_numbers[-1])
+        if not matches.any():
+            raise TractwiseError(f'{column} is never "{value}" in {self.key}. {suggestion(value, labels)}')
+        indicator: Floats = matches[codes].astype(np.float64)
+        return indicator
+
+    def refuse(self, faulty: np.typing.ArrayLike, cause: str, remedy: str) -> None:
+        if len(rows := self.rows.index[np.asarray(faulty, dtype=bool)]):
+            raise TractwiseError(
+                f"{cause} in {counted(len(rows), 'row')} of {self.key}, first in data row {rows[0] + 1:,}. {remedy}."
+            )
+
+    def _filled(self, cells: pd.Series, column: str) -> pd.Series:
+        self.refuse(cells.isna(), f"{column} is blank", "Fill it in, or leave those rows out")
+        return cells

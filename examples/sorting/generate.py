@@ -1,0 +1,10 @@
+"""Writes this example's two files. Every number in them is generated."""
+
+from pathlib import Path
+
+from tractwise.analytics.sorting.simulation import simulate
+
+if __name__ == "__main__":
+    city = simulate(households=4000, neighborhoods=150, seed=0)
+    city.households.to_csv(Path(__file__).with_name("households.csv"), index=False)
+    city.homes.round(5).to_csv(Path(__file__).with_name("homes.csv"), index=False)
