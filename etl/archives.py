@@ -44,7 +44,7 @@ class _Unpacker:
             ) from error
         except OSError as error:
             raise TractwiseError(
-                f"cannot unpack {self.origin}: {error.strerror}. Check the path and the free space in {self.folder.parent}."
+                f"cannot unpack {self.origin}: {error.strerror}. Check the path, and the space in {self.folder.parent}."
             ) from error
         return [inner for member in members for inner in self.expand(member, depth + 1)]
 

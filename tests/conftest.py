@@ -169,9 +169,9 @@ def cli(capsys, monkeypatch, tmp_path):
 
     def run(*arguments):
         capsys.readouterr()
-        with mock.patch.dict(os.environ), mock.patch.object(sys, "argv", ["tractwise", *map(str, arguments)]):
-            with pytest.raises(SystemExit) as stop:
-                main()
+        argv = mock.patch.object(sys, "argv", ["tractwise", *map(str, arguments)])
+        with mock.patch.dict(os.environ), argv, pytest.raises(SystemExit) as stop:
+            main()
         return Run(stop.value.code or 0, *capsys.readouterr())
 
     return run

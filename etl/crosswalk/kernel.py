@@ -11,13 +11,11 @@ over the x-range that e and f share. Holes, several parts and shared edges need 
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
 from numba import njit
 from numpy.typing import NDArray
 
+from tractwise.etl.crosswalk.rings import Integers, Rings
 from tractwise.etl.projections import Floats, project
-
-Integers = NDArray[np.int64]
 
 _LEFT, _RIGHT, _HEIGHT, _SLOPE, _SIGN = range(5)
 # Edges are skipped in runs of this many, so that a county costs little against each of its blocks.
@@ -36,36 +34,21 @@ class Polygons(NamedTuple):
     boxes: Floats
 
 
-class Rings(NamedTuple):
-    """Ring r owns points point_starts[r] to [r + 1], and polygon p owns rings ring_starts[p] to [p + 1]."""
-
-    x: Floats
-    y: Floats
-    point_starts: Integers
-    is_outer: NDArray[np.bool_]
-    ring_starts: Integers
-
-
-def read_rings(wkb: pa.Array) -> Rings:
-    """The rings of little-endian, two-dimensional WKB multipolygons, which is how zones are stored."""
-    wkb = wkb.cast(pa.large_binary())
-    _, offsets, content = wkb.buffers()
-    starts = np.frombuffer(offsets, np.int64)[wkb.offset : wkb.offset + len(wkb) + 1]
-    points, *structure = _parse_wkb(np.frombuffer(content, np.uint8), starts)
-    return Rings(points[0::2], points[1::2], *structure)
-
-
 def prepare(rings: Rings, srid: int | None) -> Polygons:
     """Polygons ready for `overlap_areas`, projected from longitude and latitude if `srid` is given."""
     x, y = project(rings.x, rings.y, srid) if srid else (rings.x.copy(), rings.y.copy())
-    return Polygons(*_sorted_edges(x, y, rings.point_starts, rings.is_outer, rings.ring_starts))
+    firsts = rings.point_starts[rings.ring_starts[:-1]]
+    boxes = np.column_stack(
+        [pick.reduceat(axis, firsts) for pick in (np.minimum, np.maximum) for axis in (x, y)]
+    )
+    edges, starts, reach = _sorted_edges(x, y, rings.point_starts, rings.is_outer, rings.ring_starts)
+    return Polygons(edges, starts, reach, boxes)
 
 
 @njit(cache=True, nogil=True)
 def overlap_areas(a: Polygons, b: Polygons, in_a: Integers, in_b: Integers) -> Floats:
     """The area shared by polygon in_a[k] of a and polygon in_b[k] of b, for each k."""
-    near_a = np.empty((np.diff(a.starts).max() + 1, 5))
-    near_b = np.empty((np.diff(b.starts).max() + 1, 5))
+    near_a, near_b = np.empty((_longest(a.starts) + 1, 5)), np.empty((_longest(b.starts) + 1, 5))
     areas = np.zeros(len(in_a))
     for k in range(len(in_a)):
         i, j = in_a[k], in_b[k]
@@ -75,6 +58,38 @@ def overlap_areas(a: Polygons, b: Polygons, in_a: Integers, in_b: Integers) -> F
             count_b = _edges_between(b.edges, b.reach, b.starts[j], b.starts[j + 1], left, right, near_b)
             areas[k] = _sweep(near_a, count_a, near_b, count_b)
     return areas
+
+
+@njit(cache=True, nogil=True)
+def contains(
+    polygons: Polygons, x: Floats, y: Floats, points: Integers, candidates: Integers
+) -> NDArray[np.bool_]:
+    """Whether polygon candidates[k] holds point points[k]: whether the signs of the edges above it add to 1."""
+    edges, reach, starts = polygons.edges, polygons.reach, polygons.starts
+    inside = np.zeros(len(points), np.bool_)
+    for k in range(len(points)):
+        east, north = x[points[k]], y[points[k]]
+        e, end, winding = starts[candidates[k]], starts[candidates[k] + 1], 0.0
+        while e < end and edges[e, _LEFT] <= east:
+            if e % _RUN == 0 and reach[e // _RUN] <= east:
+                e += _RUN
+                continue
+            if (
+                edges[e, _RIGHT] > east
+                and edges[e, _HEIGHT] + edges[e, _SLOPE] * (east - edges[e, _LEFT]) > north
+            ):
+                winding += edges[e, _SIGN]
+            e += 1
+        inside[k] = winding > 0
+    return inside
+
+
+@njit(cache=True, nogil=True)
+def _longest(starts: Integers) -> int:
+    longest = 0
+    for k in range(len(starts) - 1):
+        longest = max(longest, starts[k + 1] - starts[k])
+    return longest
 
 
 @njit(cache=True, nogil=True, inline="always")
@@ -131,12 +146,11 @@ def _against_later_edges(own: Floats, e: int, other: Floats, f: int) -> float:
 @njit(cache=True, nogil=True, error_model="numpy")
 def _sorted_edges(
     x: Floats, y: Floats, point_starts: Integers, is_outer: NDArray[np.bool_], ring_starts: Integers
-) -> tuple[Floats, Integers, Floats, Floats]:
+) -> tuple[Floats, Integers, Floats]:
     polygons = len(ring_starts) - 1
-    edges, starts, boxes = np.empty((len(x), 5)), np.zeros(polygons + 1, np.int64), np.empty((polygons, 4))
+    edges, starts = np.empty((len(x), 5)), np.zeros(polygons + 1, np.int64)
     reach = np.full(len(x) // _RUN + 1, -np.inf)
-    most = np.diff(point_starts[ring_starts]).max()
-    lefts, firsts, windings = np.empty(most), np.empty(most, np.int64), np.empty(most)
+    lefts, firsts, windings = np.empty(len(x)), np.empty(len(x), np.int64), np.empty(len(x))
     for p in range(polygons):
         count = 0
         for r in range(ring_starts[p], ring_starts[p + 1]):
@@ -160,42 +174,4 @@ def _sorted_edges(
             reach[e // _RUN] = max(reach[e // _RUN], edges[e, _RIGHT])
             e += 1
         starts[p + 1] = e
-        own = slice(point_starts[ring_starts[p]], point_starts[ring_starts[p + 1]])
-        boxes[p] = x[own].min(), y[own].min(), x[own].max(), y[own].max()
-    return edges, starts, reach, boxes
-
-
-@njit(cache=True, nogil=True)
-def _parse_wkb(
-    content: NDArray[np.uint8], starts: Integers
-) -> tuple[Floats, Integers, NDArray[np.bool_], Integers]:
-    size = starts[-1] - starts[0]
-    points = np.empty(size // 8)
-    point_bytes = points.view(np.uint8)
-    # The smallest ring takes 68 bytes: a count and four points.
-    point_starts, is_outer = np.zeros(size // 68 + 2, np.int64), np.zeros(size // 68 + 1, np.bool_)
-    ring_starts = np.zeros(len(starts), np.int64)
-    rings = 0
-    for p in range(len(starts) - 1):
-        at = starts[p] + 9
-        for _ in range(_count_before(content, at)):
-            at += 9
-            for r in range(_count_before(content, at)):
-                at += 4
-                count = _count_before(content, at)
-                ring, copy = content[at : at + 16 * count], point_bytes[16 * point_starts[rings] :]
-                for byte in range(len(ring)):
-                    copy[byte] = ring[byte]
-                at += 16 * count
-                is_outer[rings], point_starts[rings + 1] = r == 0, point_starts[rings] + count
-                rings += 1
-        ring_starts[p + 1] = rings
-    return points[: 2 * point_starts[rings]], point_starts[: rings + 1], is_outer[:rings], ring_starts
-
-
-@njit(cache=True, nogil=True, inline="always")
-def _count_before(content: NDArray[np.uint8], at: int) -> int:
-    count = 0
-    for byte in range(at - 1, at - 5, -1):
-        count = count * 256 + int(content[byte])
-    return count
+    return edges, starts, reach

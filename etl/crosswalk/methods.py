@@ -37,6 +37,9 @@ class Weighing:
 
     def __post_init__(self) -> None:
         self.recipe = self.crosswalk.recipe
+        self.uses_kernel = (
+            self.recipe.overlay == "kernel" if self.recipe.overlay else self.db.name == "duckdb"
+        )
         self.values = {
             **self.recipe.model_dump(),
             "crosswalk_id": self.crosswalk.id,
@@ -91,9 +94,7 @@ class Weighing:
                 f"{self.crosswalk.source} holds points, each of which goes whole to the zone around it. "
                 "Drop --blocks, --target-density and --erase."
             )
-        self._step(
-            "point_shares", "blocks_in_targets", points=self.crosswalk.source, layer=self.crosswalk.target
-        )
+        self._locate(self.crosswalk.source, self.crosswalk.target, "blocks_in_targets")
         self._step("point_pieces")
         self._step("area_sources")
         self._store("people", "point_pieces", "area_sources")
@@ -137,7 +138,9 @@ class Weighing:
         ):
             if polygons:
                 self._overlay(blocks, layer, compare_targets=False)
-            self._step("polygon_shares" if polygons else "point_shares", table, points=blocks, layer=layer)
+                self._step("polygon_shares", table)
+            else:
+                self._locate(blocks, layer, table)
         self._step("block_shares", polygons=polygons)
         for basis, series_id in series.items():
             self._keep_counts(blocks, series_id, "they were left out of the weights")
@@ -158,7 +161,7 @@ class Weighing:
 
     def _overlay(self, source: str, target: str, *, compare_targets: bool) -> None:
         """Leave overlap areas in raw_pieces, and those between targets in raw_target_pairs."""
-        if (self.recipe.overlay or ("kernel" if self.db.name == "duckdb" else "sql")) == "sql":
+        if not self.uses_kernel:
             self._step("intersections", "raw_pieces", source=source, target=target, same_layer=False)
             if compare_targets:
                 self._step("intersections", "raw_target_pairs", source=target, target=target, same_layer=True)
@@ -168,6 +171,16 @@ class Weighing:
         overlaps = kernel_overlaps(self.db, source, target, compare_targets=compare_targets)
         self.db.stage("raw_pieces", overlaps.pieces)
         self.db.stage("raw_target_pairs", overlaps.between_targets)
+
+    def _locate(self, points: str, layer: str, table: str) -> None:
+        """Leave each point's share in the zones that hold it in `table`."""
+        if self.uses_kernel:
+            from tractwise.etl.crosswalk.partitions import kernel_matches
+
+            self.db.stage("point_matches", kernel_matches(self.db, points, layer))
+        else:
+            self._step("point_matches", points=points, layer=layer)
+        self._step("point_shares", table, points=points, layer=layer)
 
     def _series(self, layer: str, variable: str) -> int:
         """The series that supplies a weight: that of the recipe's year, or else the latest."""

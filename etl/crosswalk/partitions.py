@@ -1,7 +1,8 @@
 """Overlap areas by the kernel, a spatial partition at a time, so that memory does not grow with the layers."""
 
-from collections.abc import Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -10,10 +11,15 @@ from numpy.typing import NDArray
 
 from tractwise.common.parallel import local_workers, parallel_map
 from tractwise.db import Engine, script
-from tractwise.etl.crosswalk.kernel import Polygons, overlap_areas, prepare, read_rings
+from tractwise.etl.crosswalk.kernel import Polygons, contains, overlap_areas, prepare
+from tractwise.etl.crosswalk.rings import read_rings
+from tractwise.etl.projections import project
 
 _MOST_VERTICES = 1_000_000
 _TOO_FEW_TO_SHARE = 10_000
+_NONE = np.zeros(0, np.int64)
+
+Found = TypeVar("Found")
 
 
 class Overlaps(NamedTuple):
@@ -27,10 +33,22 @@ class _Partition(NamedTuple):
     sources: pa.Table
     targets: pa.Table
     srid: int
-    compare_targets: bool
 
 
 def kernel_overlaps(db: Engine, source: str, target: str, *, compare_targets: bool) -> Overlaps:
+    overlay = partial(_overlay, compare_targets=compare_targets)
+    found = _map_partitions(db, overlay, source, target, "crosswalk/partition_polygons")
+    return Overlaps(*(pa.concat_tables(tables) for tables in zip(*found, strict=True)))
+
+
+def kernel_matches(db: Engine, points: str, layer: str) -> pa.Table:
+    """Each point with each zone that holds it, in columns block_geoid and geoid."""
+    return pa.concat_tables(_map_partitions(db, _locate, points, layer, "crosswalk/partition_points"))
+
+
+def _map_partitions(
+    db: Engine, work: Callable[[_Partition], Found], source: str, target: str, source_script: str
+) -> list[Found]:
     extents = db.arrow(
         "select srid, vertices, longitude, latitude, west, south, east, north from tractwise_store.shapes "
         "where layer = :layer",
@@ -38,16 +56,21 @@ def kernel_overlaps(db: Engine, source: str, target: str, *, compare_targets: bo
     )
     zones = {name: extents[name].to_numpy() for name in extents.column_names}
     limit = min(_MOST_VERTICES, max(_TOO_FEW_TO_SHARE, 1.2 * zones["vertices"].sum() / local_workers()))
-    groups = [
-        group
-        for srid in np.unique(zones["srid"])
-        for group in _split(zones, np.flatnonzero(zones["srid"] == srid), limit)
-    ]
-    partitions = (_fetch(db, source, target, zones, group, compare_targets) for group in groups)
-    found = parallel_map(
-        _overlay, partitions, f"Overlaying {source} on {target}", total=len(groups), threads=True
+    by_projection = [np.flatnonzero(zones["srid"] == srid) for srid in np.unique(zones["srid"])]
+    groups = [group for members in by_projection for group in _split(zones, members, limit)]
+
+    def fetch(group: NDArray[np.intp]) -> _Partition:
+        srid = int(zones["srid"][group[0]])
+        inner = _rectangle(*(zones[side][group] for side in ("longitude", "latitude") * 2))
+        outer = _rectangle(*(zones[side][group] for side in ("west", "south", "east", "north")))
+        sources = db.arrow(script(source_script), layer=source, srid=srid, **inner)
+        return _Partition(
+            sources, db.arrow(script("crosswalk/partition_targets"), layer=target, **outer), srid
+        )
+
+    return parallel_map(
+        work, map(fetch, groups), f"Overlaying {source} on {target}", total=len(groups), threads=True
     )
-    return Overlaps(*(pa.concat_tables(tables) for tables in zip(*found, strict=True)))
 
 
 def _split(
@@ -67,36 +90,20 @@ def _split(
     yield from _split(zones, group[~first_half], limit)
 
 
-def _fetch(
-    db: Engine,
-    source: str,
-    target: str,
-    zones: dict[str, NDArray[Any]],
-    group: NDArray[np.intp],
-    compare_targets: bool,
-) -> _Partition:
-    def rectangle(*columns: str) -> dict[str, float]:
-        west, south, east, north = (zones[column][group] for column in columns)
-        return {
-            "west": float(west.min()),
-            "south": float(south.min()),
-            "east": float(east.max()),
-            "north": float(north.max()),
-        }
-
-    srid = int(zones["srid"][group[0]])
-    points = rectangle("longitude", "latitude", "longitude", "latitude")
-    sources = db.arrow(script("crosswalk/partition_sources"), layer=source, srid=srid, **points)
-    targets = db.arrow(
-        script("crosswalk/partition_targets"), layer=target, **rectangle("west", "south", "east", "north")
-    )
-    return _Partition(sources, targets, srid, compare_targets)
+def _rectangle(
+    west: NDArray[Any], south: NDArray[Any], east: NDArray[Any], north: NDArray[Any]
+) -> dict[str, float]:
+    return {
+        "west": float(west.min()),
+        "south": float(south.min()),
+        "east": float(east.max()),
+        "north": float(north.max()),
+    }
 
 
-def _overlay(partition: _Partition) -> Overlaps:
+def _overlay(partition: _Partition, compare_targets: bool) -> Overlaps:
     source_ids, target_ids = partition.sources["geoid"], partition.targets["geoid"]
-    none = np.zeros(0, np.int64)
-    between_targets = pieces = _table(source_ids, target_ids, none, none, np.zeros(0))
+    between_targets = pieces = _table(source_ids, target_ids, _NONE, _NONE, np.zeros(0))
     if len(target_ids):
         sources, targets = (
             _polygons(partition.sources, partition.srid),
@@ -105,11 +112,22 @@ def _overlay(partition: _Partition) -> Overlaps:
         index = shapely.STRtree(_diagonals(targets))
         i, j = index.query(_diagonals(sources))
         pieces = _table(source_ids, target_ids, i, j, overlap_areas(sources, targets, i, j))
-        if partition.compare_targets:
+        if compare_targets:
             i, j = index.query(index.geometries)
             i, j = i[i < j], j[i < j]
             between_targets = _table(target_ids, target_ids, i, j, overlap_areas(targets, targets, i, j))
     return Overlaps(pieces, between_targets)
+
+
+def _locate(partition: _Partition) -> pa.Table:
+    points, i, j = partition.sources, _NONE, _NONE
+    if len(partition.targets):
+        polygons = _polygons(partition.targets, partition.srid)
+        x, y = project(points["longitude"].to_numpy(), points["latitude"].to_numpy(), partition.srid)
+        i, j = shapely.STRtree(_diagonals(polygons)).query(shapely.points(x, y))
+        inside = contains(polygons, x, y, i, j)
+        i, j = i[inside], j[inside]
+    return pa.table({"block_geoid": points["geoid"].take(i), "geoid": partition.targets["geoid"].take(j)})
 
 
 def _polygons(zones: pa.Table, srid: int) -> Polygons:

@@ -85,7 +85,7 @@ def _overlap_notes(weighing: Weighing, quality: list[dict[str, Any]]) -> list[st
         ]
     if twice > _NOTICEABLE:
         return [
-            f"Some sources' weights add up to more than 1, so {twice:.2%} of the source is counted twice where targets overlap."
+            f"Targets overlap: some weights add up to more than 1, so {twice:.2%} of the source is counted twice."
         ]
     return []
 

@@ -73,7 +73,12 @@ def _checked(attributes: pd.DataFrame, column: str, origin: str) -> pd.Series:
             f"{origin}: the id column {column} is empty in {counted(len(rows), 'row')} ({listed(rows)}). "
             "Nothing was loaded. Fill it in, or choose another column with --id."
         )
-    return restore_leading_zeros(ids) if re.search("geo_?id|fips|idfp", column, re.IGNORECASE) else ids
+    # Short ids may be a user's own numbering, all the more if they were stored as text.
+    shortest_census_id = 4 if pd.api.types.is_numeric_dtype(attributes[column]) else 10
+    is_census = (
+        re.search("geo_?id|fips|idfp", column, re.IGNORECASE) and ids.str.len().min() >= shortest_census_id
+    )
+    return restore_leading_zeros(ids) if is_census else ids
 
 
 def _from_parts(attributes: pd.DataFrame) -> tuple[pd.Series, str] | None:

@@ -2,8 +2,8 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 import geopandas as gpd
 import numpy as np
@@ -22,54 +22,47 @@ from tractwise.etl.zones.counts import count_column, store_counts
 from tractwise.etl.zones.geometry import repair_polygons, shape_kind
 from tractwise.etl.zones.identifying import guessed_ids, zone_ids, zone_names
 from tractwise.etl.zones.merging import merge_parts
+from tractwise.etl.zones.options import ZoneOptions
 from tractwise.etl.zones.reading import read_boundaries, to_lonlat
 from tractwise.etl.zones.storing import highest_number, is_still_loaded, store_shapes
 
-Source = Path | gpd.GeoDataFrame
-
-
-@dataclass(frozen=True)
-class ZoneOptions:
-    id: str | None = None
-    name: str | None = None
-    crs: str | None = None
-    counts: tuple[str, ...] = ()
-    year: int | None = None
-    dataset: str = "user"
-    file_layer: str | None = None
-    numbered: bool = False
-    replace: bool = False
+Source: TypeAlias = Path | gpd.GeoDataFrame
 
 
 def load_zones(
-    db: Engine, sources: Sequence[Source], layer: str, options: ZoneOptions, shown_as: Sequence[str] = ()
+    db: Engine,
+    sources: Sequence[Source],
+    layer: str,
+    options: ZoneOptions,
+    shown_as: Sequence[str] = (),
+    *,
+    replace: bool = False,
 ) -> LoadResult:
     """Add the sources' zones to a layer. `shown_as` gives each source's name for the record, such as its URL.
 
     A zone replaces the one of the same id, and a source replaces all that it gave before.
+    With `replace`, the layer keeps nothing else.
     """
     if options.counts and options.year is None:
         raise TractwiseError("--counts needs the year that the counts describe. Pass --year.")
     names = list(shown_as) or [_name(source) for source in sources]
-    load = Load("zones", layer, "; ".join(names), combined_hash(map(_hash, sources)), asdict(options))
+    load = Load("zones", layer, "; ".join(names), combined_hash(map(_hash, sources)), options.model_dump())
     with db.transaction():
         ensure_layer(db, layer)
-        if (earlier := load.earlier(db)) and is_still_loaded(
-            db, layer, *earlier, options.counts, options.replace
-        ):
+        if (earlier := load.earlier(db)) and is_still_loaded(db, layer, *earlier, options.counts, replace):
             return LoadResult(
                 layer, earlier[1], False, f"{layer} already holds these zones; nothing changed."
             )
         notes: list[str] = []
         zones = _read(dict(zip(names, sources, strict=True)), options, notes)
         if (unnamed := zones["geoid"].isna()).any():
-            first = 1 if options.replace else highest_number(db, layer, names) + 1
+            first = 1 if replace else highest_number(db, layer, names) + 1
             zones.loc[unnamed, "geoid"] = (
                 pd.Series(np.arange(first, first + unnamed.sum())).astype("string").array
             )
         zones, kind = _tidy(zones, options, listed(Path(name).name for name in names), notes)
         load_id = load.record(db, len(zones))
-        notes += store_shapes(db, layer, zones, kind, load_id, names, replace=options.replace)
+        notes += store_shapes(db, layer, zones, kind, load_id, names, replace=replace)
         series = store_counts(db, layer, zones, options.counts, options.year, options.dataset, load_id, notes)
         notes += update_dependents(db, layer, shapes_changed=True, series_ids=series)
     summary = f"Loaded {counted(len(zones), 'zone')} ({kind}s) into {layer}."

@@ -59,7 +59,7 @@ def store_shapes(
     db.keep(
         "earlier_keys", "select geoid, zone_key from tractwise_store.shapes where layer = :layer", layer=layer
     )
-    next_key = db.next_id("shapes", "zone_key")
+    next_key = db.scalar("select coalesce(max(zone_key), 0) + 1 from earlier_keys")
     db.execute(script("load/delete_replaced_shapes"), layer=layer, sources=list(sources), replace=replace)
     kept = db.scalar("select count(*) from tractwise_store.shapes where layer = :layer", layer=layer)
     if kept and (held := require_layer(db, layer).shape) != kind:

@@ -1,44 +1,38 @@
--- The zone in which each point lies. One row per point and zone.
--- A point on a border is shared among the zones that meet there; overlapping zones each get all of it.
-with points as (
-    select geoid, geom from tractwise_store.shapes
-    where layer = :points
-),
-
-polygons as (
-    select geoid, geom from tractwise_store.shapes
-    where layer = :layer
-),
-
-matches as materialized (
-    select
-        points.geoid as block_geoid,
-        polygons.geoid
-    from points
-    inner join polygons on st_intersects(polygons.geom, points.geom)
-),
-
-contested as (
-    select block_geoid from matches
+-- Each point's share in the zones that hold it. One row per point and zone.
+-- A point within a millimetre of a border is shared among the zones that claim it there.
+-- Zones that overlap each get all of it.
+with contested as (
+    select block_geoid from point_matches
     group by block_geoid
     having count(*) > 1
 ),
 
-on_borders as (
+claims as materialized (
     select
-        matches.block_geoid,
-        matches.geoid,
-        1 / cast(count(*) over (partition by matches.block_geoid) as double precision) as share
+        point_matches.block_geoid,
+        point_matches.geoid,
+        st_distance(
+            st_boundary(tractwise_store.equal_area(polygons.geom, polygons.srid)),
+            tractwise_store.projected(points.geom, polygons.srid)
+        ) < 0.001 as is_on_border
     from contested
-    inner join matches on contested.block_geoid = matches.block_geoid
-    inner join points on matches.block_geoid = points.geoid
-    inner join polygons on matches.geoid = polygons.geoid
-    where not st_contains(polygons.geom, points.geom)
+    inner join point_matches on contested.block_geoid = point_matches.block_geoid
+    inner join tractwise_store.shapes as points on point_matches.block_geoid = points.geoid and points.layer = :points
+    inner join tractwise_store.shapes as polygons on point_matches.geoid = polygons.geoid and polygons.layer = :layer
+),
+
+shared as (
+    select
+        block_geoid,
+        geoid,
+        1 / cast(count(*) over (partition by block_geoid) as double precision) as share
+    from claims
+    where is_on_border
 )
 
 select
-    matches.block_geoid,
-    matches.geoid,
-    coalesce(on_borders.share, 1) as share
-from matches
-left join on_borders on matches.block_geoid = on_borders.block_geoid and matches.geoid = on_borders.geoid
+    point_matches.block_geoid,
+    point_matches.geoid,
+    coalesce(shared.share, 1) as share
+from point_matches
+left join shared on point_matches.block_geoid = shared.block_geoid and point_matches.geoid = shared.geoid

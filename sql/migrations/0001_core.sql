@@ -26,7 +26,7 @@ create table tractwise_store.layers (
     revision integer not null
 );
 
--- srid names the equal-area projection that suits the zone. zone_key outlives reloads.
+-- srid names the equal-area projection that suits the zone. zone_key is unique in its layer and outlives reloads.
 create table tractwise_store.shapes (
     zone_key integer not null,
     layer text not null,

@@ -2,7 +2,7 @@
 -- text_pattern_ops serves both equality and a prefix, such as geoid like '27053%'.
 
 create unique index if not exists shapes_id on tractwise_store.shapes (layer, geoid text_pattern_ops);
-create unique index if not exists shapes_key on tractwise_store.shapes (zone_key);
+create unique index if not exists shapes_key on tractwise_store.shapes (layer, zone_key);
 create index if not exists shapes_geom on tractwise_store.shapes using gist (geom);
 create unique index if not exists shapeless_id on tractwise_store.shapeless_zones (layer, geoid text_pattern_ops);
 create unique index if not exists series_id on tractwise_store.series (series_id);
