@@ -1,0 +1,102 @@
+"""`refresh`: run each step of a project whose inputs have changed, in a transaction of its own."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import nullcontext, suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+from tractwise.api.analysis_steps import ComputeIndicators, RunStudy
+from tractwise.api.project import Project
+from tractwise.common.errors import TractwiseError
+from tractwise.common.progress import track
+from tractwise.db import Engine
+from tractwise.db.wide_views import publish_wide_views
+from tractwise.etl.project.files import NotFetchedError, ProjectFiles
+from tractwise.etl.project.steps import Step, finished_steps, loading_steps
+
+Status = Literal["updated", "unchanged", "would run", "failed"]
+
+
+@dataclass(frozen=True)
+class StepResult:
+    step: str
+    status: Status
+    summary: str = ""
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class RefreshResult:
+    steps: tuple[StepResult, ...]
+
+    @property
+    def changed(self) -> bool:
+        return any(step.status == "updated" for step in self.steps)
+
+    @property
+    def failures(self) -> tuple[StepResult, ...]:
+        return tuple(step for step in self.steps if step.status == "failed")
+
+    @property
+    def summary(self) -> str:
+        lines = [
+            f"{step.step}: {step.summary or step.status}"
+            for step in self.steps
+            if step.status in ("updated", "would run")
+        ]
+        statuses = [step.status for step in self.steps]
+        tally = ", ".join(
+            f"{statuses.count(status)} {status}" for status in dict.fromkeys(sorted(statuses, reverse=True))
+        )
+        return "\n".join([*lines, f"Steps: {tally}."])
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(f"{step.step}: {note}" for step in self.steps for note in step.notes)
+
+    def raise_failures(self) -> None:
+        if self.failures:
+            causes = "\n".join(f"{step.step}: {step.summary}" for step in self.failures)
+            raise TractwiseError(f"{causes}\nEvery other step is done and kept. Mend this and refresh again.")
+
+
+def refresh(db: Engine, project: Project, folder: Path, *, dry_run: bool) -> RefreshResult:
+    """A step that fails leaves what it had loaded before, and does not stop the others."""
+    steps = [
+        *loading_steps(project, ProjectFiles(folder, offline=dry_run)),
+        ComputeIndicators(project.indicators, folder),
+        *(RunStudy(name, folder / path) for name, path in project.studies.items()),
+    ]
+    results: list[StepResult] = []
+    ran: list[Step] = []
+    with db.exclusive(wait=False) if not dry_run else nullcontext():
+        done = finished_steps(db)
+        for step in track(steps, "Refreshing"):
+            results.append(_attempt(db, step, done, ran, dry_run))
+            if results[-1].status in ("updated", "would run"):
+                ran.append(step)
+    return RefreshResult(tuple(results))
+
+
+def _attempt(
+    db: Engine, step: Step, done: Mapping[str, str], ran: Sequence[Step], dry_run: bool
+) -> StepResult:
+    try:
+        if step.is_current(db, done, ran) and not (dry_run and ran and step.follows_the_data(done)):
+            return StepResult(step.label, "unchanged")
+        if dry_run:
+            return StepResult(step.label, "would run")
+        with db.transaction():
+            outcome = step.run(db)
+            notes = publish_wide_views(db) if outcome else []
+    except NotFetchedError:
+        return StepResult(step.label, "would run", "would download and run")
+    except TractwiseError as error:
+        if not dry_run:
+            with suppress(TractwiseError):
+                step.after_failure(db)
+        return StepResult(step.label, "failed", str(error))
+    if outcome is None:
+        return StepResult(step.label, "unchanged")
+    return StepResult(step.label, "updated", outcome.summary, (*outcome.notes, *notes))

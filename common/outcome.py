@@ -1,0 +1,21 @@
+"""What a piece of work has to tell the user. The library returns it, and the command line prints it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+
+class Outcome(Protocol):
+    @property
+    def summary(self) -> str: ...
+
+    @property
+    def notes(self) -> Sequence[str]: ...
+
+
+@dataclass(frozen=True)
+class Message:
+    """An outcome with nothing more to it."""
+
+    summary: str
+    notes: tuple[str, ...] = ()

@@ -1,0 +1,1 @@
+"""Fetching files and Census API tables into a project's cache."""
