@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -64,6 +64,10 @@ class Engine(ABC):
     def analyze(self, table: str) -> None:
         """Tell the planner that a table, named as in SQL, has changed a lot."""
 
+    def redefine(self, work: Callable[[], None]) -> None:
+        """Inside a transaction, run work that alters views or tables which others may be reading."""
+        work()
+
     def execute(self, sql: str, /, **values: object) -> None:
         """Run one or more statements."""
         for statement in statements(sql):
@@ -122,7 +126,7 @@ class Engine(ABC):
     def _drop_temporary(self, name: str) -> None:
         self.execute(f"drop table if exists {self.temporary_schema}.{identifier(name)}")
 
-    def insert(self, table: str, records: Sequence[dict[str, object]]) -> None:
+    def insert(self, table: str, records: Sequence[Mapping[str, object]]) -> None:
         """Add a few rows to one of the private tables. For many rows, `stage` them."""
         if not records:
             return

@@ -10,6 +10,10 @@ from tractwise.db.engine import Engine
 from tractwise.db.migrations import bring_up_to_date, is_up_to_date, stored_version
 
 
+class NoWarehouseError(TractwiseError):
+    """Nothing has been written to the path or database yet."""
+
+
 def is_server_url(target: str) -> bool:
     return bool(re.match(r"postgres(ql)?(\+\w+)?://", target))
 
@@ -55,8 +59,8 @@ def _connect(target: str, *, write: bool, create: bool) -> Engine:
     return DuckDBEngine(target, read_only=not write)
 
 
-def _absent(location: str) -> TractwiseError:
-    return TractwiseError(
+def _absent(location: str) -> NoWarehouseError:
+    return NoWarehouseError(
         f"there is no warehouse at {location} yet. Check the name, or create it with `tractwise load` or "
         "`tractwise refresh`."
     )

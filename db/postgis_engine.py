@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Any
 from urllib.parse import unquote
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 _WRITER_LOCK = int.from_bytes(b"tractwis")
+_PATIENCE_SECONDS = 300
 _COPY_ROWS = 100_000
 _PASSWORD = re.compile(r"(?<=://)[^:/@]*:(?P<inline>.*)(?=@)|password=(?P<option>[^&]*)", re.DOTALL)
 _SQL_TYPES = {
@@ -126,6 +128,35 @@ class PostGISEngine(Engine):
         finally:
             with suppress(TractwiseError):  # A lost connection has released it already.
                 self.execute("select pg_advisory_unlock(:key)", key=_WRITER_LOCK)
+
+    def redefine(self, work: Callable[[], None]) -> None:
+        # Waiting for a reader's lock while holding another could deadlock, and the reader might be the one to
+        # fail. So this side gives way, sooner than the server looks for deadlocks, and tries again.
+        deadline, scratch = time.monotonic() + _PATIENCE_SECONDS, set(self._scratch)
+        while True:
+            self.execute("savepoint redefining; set local lock_timeout = '700ms'")
+            try:
+                work()
+            except QueryError as error:
+                if not isinstance(
+                    error.__cause__, psycopg.errors.LockNotAvailable | psycopg.errors.DeadlockDetected
+                ):
+                    raise
+                if time.monotonic() > deadline:
+                    raise TractwiseError(
+                        "a view must change, but another session has been reading it for minutes. Nothing was "
+                        "changed. End that query or transaction (see pg_stat_activity) and try again."
+                    ) from error
+                self.execute("rollback to savepoint redefining")
+                self._scratch = set(scratch)
+                time.sleep(0.2)
+            else:
+                self.execute("release savepoint redefining; set local lock_timeout = default")
+                return
+
+    def encrypted_password(self, role: str, password: str) -> str:
+        """The form in which a password may travel in a statement, and so into the server's log."""
+        return self._connection.pgconn.encrypt_password(password.encode(), role.encode()).decode()
 
     def analyze(self, table: str) -> None:
         self.execute(f"analyze {table}")

@@ -69,6 +69,15 @@ def qualified(db: Engine, view: str) -> str:
     return f"{db.view_schema}.{identifier(view)}"
 
 
+def view_names(db: Engine) -> list[str]:
+    """Every view that users can query unqualified, their own too."""
+    return db.column(
+        "select table_name from information_schema.tables "
+        "where table_schema = :schema and table_catalog = current_database() and table_type = 'VIEW' order by 1",
+        schema=db.view_schema,
+    )
+
+
 def view_columns(db: Engine, view: str) -> list[str]:
     return db.answer(f"select * from {qualified(db, view)} limit 0").columns
 

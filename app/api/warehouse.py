@@ -4,18 +4,25 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from tractwise.api.target import PathLike, find_warehouse
 from tractwise.common.errors import TractwiseError
-from tractwise.db import Engine, open_warehouse
+from tractwise.common.outcome import Outcome
+from tractwise.common.parallel import use_scheduler
+from tractwise.db import Engine, open_warehouse, script
+from tractwise.db.opening import NoWarehouseError
+from tractwise.db.wide_views import publish_wide_views
 
 if TYPE_CHECKING:
     import geopandas as gpd
     import pandas as pd
 
+    from tractwise.analytics.indicators import Comparison
+    from tractwise.api.refresh import RefreshResult
+    from tractwise.etl.checks import Check
     from tractwise.etl.crosswalk.reporting import CrosswalkResult
     from tractwise.etl.loads import LoadResult
 
@@ -56,13 +63,23 @@ class Warehouse:
         replace: bool = False,
     ) -> LoadResult:
         """Load polygons, lines or points from files or a GeoDataFrame into a layer."""
-        from tractwise.etl.zones.loading import ZoneOptions, load_zones
+        from tractwise.etl.zones.loading import load_zones
+        from tractwise.etl.zones.options import ZoneOptions
 
         crs = f"EPSG:{crs}" if isinstance(crs, int) else crs
-        options = ZoneOptions(id, name, crs, _names(counts), year, dataset, file_layer, numbered, replace)
+        options = ZoneOptions(
+            id=id,
+            name=name,
+            crs=crs,
+            counts=_names(counts),
+            year=year,
+            dataset=dataset,
+            file_layer=file_layer,
+            numbered=numbered,
+        )
         sources = [source] if hasattr(source, "geometry") else _paths(source)
         with self._writing() as db:
-            return load_zones(db, sources, layer, options)
+            return load_zones(db, sources, layer, options, replace=replace)
 
     def load_table(
         self,
@@ -129,6 +146,96 @@ class Warehouse:
         """Run a query, with `values` bound to each `:name`. A query that selects shapes gives a GeoDataFrame."""
         return self._open().frame(query, **values)
 
+    def refresh(self, project: PathLike | None = None, *, dry_run: bool = False) -> RefreshResult:
+        """Bring the warehouse up to date with a project file. If any step fails, the rest run before it raises."""
+        result = self._refresh(project, dry_run=dry_run)
+        result.raise_failures()
+        return result
+
+    def indicators(self, layers: str | Sequence[str] = (), *, project: PathLike | None = None) -> Outcome:
+        """Compute each indicator whose inputs are loaded, with the project's settings if there is a project."""
+        from tractwise.analytics.indicators import compute_indicators
+        from tractwise.api.project import read_project
+
+        declared, folder = read_project(project, required=False)
+        with self._writing(create=False) as db:
+            return compute_indicators(db, declared.indicators, _names(layers), folder)
+
+    def compare(
+        self,
+        indicator: str,
+        layer: str,
+        first: tuple[str, int],
+        second: tuple[str, int],
+        *,
+        breakdown: str | None = None,
+        dataset: str | None = None,
+        source_layer: str | None = None,
+    ) -> Comparison:
+        """Test whether two values of an indicator, each given as (geoid, year), differ beyond their margins."""
+        from tractwise.analytics.indicators import compare_values
+
+        narrowed = {"breakdown": breakdown, "dataset": dataset, "source_layer": source_layer}
+        return compare_values(self._open(), indicator, layer, first, second, **narrowed)
+
+    def report(self, out: PathLike = "report.html", *, project: PathLike | None = None) -> Outcome:
+        """Write the report: one HTML file that works offline."""
+        from tractwise.api.project import read_project
+        from tractwise.report import write_report
+
+        declared, _ = read_project(project, required=False)
+        return write_report(self._open(), declared.report, Path(out).expanduser())
+
+    def export(self, view: str, file: PathLike, *, simplify: float | None = None) -> Outcome:
+        """Write a view or a query as .csv, .xlsx, .parquet, .gpkg or .geojson. `simplify` is in metres."""
+        from tractwise.etl.export import export
+
+        return export(self._open(), view, Path(file).expanduser(), simplify)
+
+    def status(self) -> dict[str, list[dict[str, Any]]]:
+        """What is loaded: a list of rows for each of layers, tables, crosswalks, indicators and so on."""
+        sections = ("layers", "tables", "crosswalks", "indicators", "studies", "latest_loads")
+        return {section: self._open().records(script(f"status/{section}")) for section in sections}
+
+    def check(self) -> list[Check]:
+        """Run every check, and return each with its offending rows."""
+        from tractwise.etl.checks import run_checks
+
+        return run_checks(self._open())
+
+    def add_reader(self, role: str, *, password: str | None = None) -> Outcome:
+        """Make a PostGIS role that may read the views and nothing else."""
+        from tractwise.db.roles import add_reader
+
+        with self._writing() as db:
+            return add_reader(db, role, password)
+
+    def drop_load(self, load_id: int) -> Outcome:
+        """Remove the values that a load stored. Values that it replaced do not come back."""
+        from tractwise.etl.dropping import drop_load
+
+        with self._writing(create=False) as db:
+            return drop_load(db, int(load_id))
+
+    def drop_crosswalk(self, source: str, target: str, *, name: str = "default") -> Outcome:
+        """Remove a crosswalk and the values that it moved."""
+        from tractwise.etl.dropping import drop_crosswalk
+
+        with self._writing(create=False) as db:
+            return drop_crosswalk(db, source, target, name)
+
+    def drop_layer(self, layer: str) -> Outcome:
+        """Remove a layer with its values, views and crosswalks."""
+        from tractwise.etl.dropping import drop_layer
+
+        with self._writing(create=False) as db:
+            return drop_layer(db, layer)
+
+    @property
+    def location(self) -> str:
+        """The path or URL, without its password."""
+        return self._open().location
+
     def close(self) -> None:
         if self._db is not None:
             self._db.close()
@@ -145,16 +252,35 @@ class Warehouse:
             self._db = open_warehouse(self._target, write=not self._read_only, create=create)
         return self._db
 
-    @contextmanager
-    def _writing(self) -> Iterator[Engine]:
-        from tractwise.common.parallel import use_scheduler
-
+    def _open_to_write(self, *, create: bool = True) -> Engine:
         if self._read_only:
             raise TractwiseError(
                 "this warehouse was opened with read_only. Connect again without it to write."
             )
-        with use_scheduler(self._scheduler):
-            yield self._open(create=True)
+        return self._open(create=create)
+
+    @contextmanager
+    def _writing(self, *, create: bool = True) -> Iterator[Engine]:
+        """One transaction, which ends by bringing the wide views in line."""
+        db = self._open_to_write(create=create)
+        with use_scheduler(self._scheduler), db.transaction():
+            yield db
+            publish_wide_views(db)
+
+    def _refresh(self, project: PathLike | None, *, dry_run: bool) -> RefreshResult:
+        from tractwise.api.project import read_project
+        from tractwise.api.refresh import refresh
+
+        declared, folder = read_project(project, required=True)
+        if not dry_run:
+            with use_scheduler(self._scheduler):
+                return refresh(self._open_to_write(), declared, folder, dry_run=False)
+        try:
+            db = open_warehouse(self._target, write=False)
+        except NoWarehouseError:
+            db = open_warehouse(":memory:")
+        with closing(db):
+            return refresh(db, declared, folder, dry_run=True)
 
 
 def _paths(source: PathLike | Sequence[PathLike]) -> list[Path]:

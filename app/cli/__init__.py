@@ -3,15 +3,27 @@
 import os
 import sys
 
-from tractwise.cli import crosswalk, estimate, load, sql
+from tractwise.cli import crosswalk, drop, estimate, inspect, load, project, publish, sql
 from tractwise.cli.root import app
 from tractwise.cli.shared import say
 from tractwise.common.errors import TractwiseError
 
 app.add_typer(load.app, name="load")
-app.command()(crosswalk.crosswalk)
-app.command()(sql.sql)
-app.command()(estimate.estimate)
+app.add_typer(drop.app, name="drop")
+for command in (
+    project.init,
+    project.refresh,
+    crosswalk.crosswalk,
+    publish.indicators,
+    sql.sql,
+    publish.export,
+    estimate.estimate,
+    publish.report,
+    inspect.status,
+    inspect.check,
+    publish.add_reader,
+):
+    app.command()(command)
 
 
 def main() -> None:

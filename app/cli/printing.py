@@ -6,6 +6,7 @@ import csv
 import json
 import math
 import sys
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
@@ -41,6 +42,11 @@ def print_rows(answer: Answer, format: Format = Format.TABLE) -> None:
         )
     else:
         _print_table(answer.columns, rows)
+
+
+def print_records(records: Sequence[Mapping[str, Any]]) -> None:
+    if records:
+        _print_table(list(records[0]), [list(record.values()) for record in records])
 
 
 def _plain(cell: Any, is_shape: bool) -> Any:
@@ -82,4 +88,4 @@ def _shown(cell: Any) -> str:
     text = (
         "NULL" if cell is None else "".join(letter if letter.isprintable() else " " for letter in str(cell))
     )
-    return text if len(text) <= _WIDEST_CELL else text[: _WIDEST_CELL - 3] + "..."
+    return text if len(text) <= _WIDEST_CELL else f"{text[:20]}...{text[23 - _WIDEST_CELL :]}"

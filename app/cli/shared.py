@@ -5,10 +5,12 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated, Protocol
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from tractwise.common.outcome import Outcome
 from tractwise.common.progress import show_progress
 
 if TYPE_CHECKING:
@@ -30,14 +32,12 @@ Scheduler = Annotated[
         help="A Dask scheduler for parallel work. Else TRACTWISE_SCHEDULER, or this machine's cores.",
     ),
 ]
-
-
-class Outcome(Protocol):
-    @property
-    def summary(self) -> str: ...
-
-    @property
-    def notes(self) -> Sequence[str]: ...
+ProjectFile = Annotated[
+    Path | None,
+    typer.Option(
+        "--project", metavar="FILE", help="The project file. Else ./tractwise.toml, if there is one."
+    ),
+]
 
 
 def say(message: str) -> None:
@@ -56,12 +56,16 @@ def tell_notes(notes: Sequence[str]) -> None:
 
 @contextmanager
 def working_on(
-    db: str | None, scheduler: str | None = None, *, read_only: bool = False
+    db: str | None, scheduler: str | None = None, *, project: Path | None = None, read_only: bool = False
 ) -> Iterator[Warehouse]:
     """The warehouse, with progress bars on."""
+    from tractwise.api.target import find_warehouse
     from tractwise.api.warehouse import connect
 
-    with show_progress(), connect(db, read_only=read_only, scheduler=scheduler) as warehouse:
+    with (
+        show_progress(),
+        connect(find_warehouse(db, project), read_only=read_only, scheduler=scheduler) as warehouse,
+    ):
         yield warehouse
 
 

@@ -1,0 +1,33 @@
+"""`tractwise drop`."""
+
+from typing import Annotated
+
+import typer
+
+from tractwise.cli.shared import Db, tell, working_on
+
+app = typer.Typer(no_args_is_help=True, help="Remove a load's values, a crosswalk or a layer.")
+
+
+@app.command()
+def load(load_id: Annotated[int, typer.Argument(help="From the loads view.")], db: Db = None) -> None:
+    """Remove the values that a load stored. Values that it replaced do not come back."""
+    with working_on(db) as warehouse:
+        dropped = warehouse.drop_load(load_id)
+    tell(dropped)
+
+
+@app.command()
+def crosswalk(source: str, target: str, name: str = "default", db: Db = None) -> None:
+    """Remove a crosswalk and the values that it moved."""
+    with working_on(db) as warehouse:
+        dropped = warehouse.drop_crosswalk(source, target, name=name)
+    tell(dropped)
+
+
+@app.command()
+def layer(layer: str, db: Db = None) -> None:
+    """Remove a layer with its values, views and crosswalks."""
+    with working_on(db) as warehouse:
+        dropped = warehouse.drop_layer(layer)
+    tell(dropped)

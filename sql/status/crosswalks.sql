@@ -1,0 +1,4 @@
+-- One row per crosswalk and basis.
+select source_layer, target_layer, crosswalk, method, basis, allocated_share
+from crosswalk_quality
+order by source_layer, target_layer, crosswalk, basis
