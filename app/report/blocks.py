@@ -25,10 +25,18 @@ class Heading:
     text: str
 
 
+class Badge(NamedTuple):
+    text: str
+    is_strong: bool
+
+
 class Figure(NamedTuple):
     label: str
     value: str
     detail: str = ""
+    badge: Badge | None = None
+    section: str = ""
+    """The title of a section to link to."""
 
 
 @dataclass(frozen=True)
@@ -57,7 +65,7 @@ class Key(NamedTuple):
 
     label: str
     color: str
-    mark: Literal["square", "line", "dashed", "dotted"] = "square"
+    mark: Literal["square", "dot", "line", "dashed", "dotted"] = "square"
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,7 @@ _DASHES: dict[Literal["line", "dashed", "dotted"], list[int]] = {
     "dotted": [2, 3],
 }
 _MOST_POINTS = 30
+_MOST_NAMES = 30
 
 
 def lines(
@@ -127,9 +128,81 @@ def bars(
         encoding["order"] = fields.order("series")
     layers: list[Spec] = [{"mark": {"type": "bar"}, "encoding": encoding}]
     if interval:
-        layers.append(_whiskers(rows, length, {"value": theme.INK}, 1.25))
+        layers.append(_whiskers(encoding, length, {"value": theme.INK}, 1.25))
     return Chart(
         title, data, {"height": _rows_height(fields, rows), "layer": layers}, note, legend, wide, fields.drawn
+    )
+
+
+def ranking(
+    title: str,
+    data: pd.DataFrame,
+    label: str,
+    value: str,
+    featured: str,
+    *,
+    others: str = "Peers",
+    interval: Interval | None = None,
+    number_format: str | None = None,
+    note: str = "",
+) -> Chart:
+    """The row labelled `featured` among the others, the highest first. A long ranking is drawn without names."""
+    data = data.dropna(subset=[value]).sort_values([value, label], ascending=[False, True])
+    data = data.assign(Rank=data[value].rank(method="min", ascending=False))
+    if len(data) <= _MOST_NAMES:
+        return bars(
+            title,
+            data,
+            label,
+            value,
+            interval=interval,
+            number_format=number_format,
+            highlight=[featured],
+            note=note,
+        )
+    fields = Fields(data, number_format, label=label, y=value, rank="Rank", interval=interval)
+    fields.drawn["x"] = range(1, len(data) + 1)
+    fields.drawn["featured"] = fields.drawn["label"] == featured
+    scale = {"domain": [0.5, len(data) + 0.5], "nice": False}
+    across = {
+        "field": "left",
+        "type": "quantitative",
+        "title": "Rank",
+        "scale": scale,
+        "axis": {"grid": False},
+    }
+    height = fields.axis("y", zero=True)
+    column = {
+        "x": across,
+        "x2": {"field": "right"},
+        "y": height,
+        "y2": {"datum": 0},
+        "color": {"condition": {"test": "datum.featured", "value": theme.BLUE}, "value": theme.GREY},
+        "tooltip": fields.tooltip(),
+    }
+    only = [{"filter": "datum.featured"}]
+    middle = {**across, "field": "x"}
+    layers: list[Spec] = [
+        {"mark": "rect", "encoding": column},
+        {
+            "transform": only,
+            "mark": {"type": "circle", "size": 70, "opacity": 1},
+            "encoding": {"x": middle, "y": height, "tooltip": fields.tooltip()},
+        },
+    ]
+    if interval:
+        whisker = {"x": middle, "y": {**height, "field": "low"}, "y2": {"field": "high"}}
+        layers.append({"transform": only, "mark": {"type": "rule", "color": theme.INK}, "encoding": whisker})
+    edges = [{"calculate": "datum.x - 0.42", "as": "left"}, {"calculate": "datum.x + 0.42", "as": "right"}]
+    legend = [Key(featured, theme.BLUE), Key(others, theme.GREY)]
+    return Chart(
+        title,
+        data,
+        {"height": _HEIGHT, "transform": edges, "layer": layers},
+        note,
+        legend,
+        False,
+        fields.drawn,
     )
 
 
@@ -150,6 +223,7 @@ def dots(
     """Estimates with their intervals, one to a row, in the order of the rows."""
     fields = Fields(data, number_format, label=label, y=value, series=series, interval=interval)
     rows, legend = _rows(fields, series, highlight, apart=True)
+    rows["tooltip"] = fields.tooltip()
     position = fields.axis("y", zero=from_zero)
     layers = _zero_rule(fields, "x", always=from_zero)
     if interval:
@@ -157,7 +231,7 @@ def dots(
     layers.append(
         {
             "mark": {"type": "circle", "size": 70, "opacity": 1},
-            "encoding": {**rows, "x": position, "tooltip": fields.tooltip()},
+            "encoding": {**rows, "x": position},
         }
     )
     return Chart(
@@ -278,7 +352,15 @@ def _rows(
 
 def _rows_height(fields: Fields, rows: Spec) -> int:
     labels = len(fields.names("label"))
-    step = 10 + 12 * len(fields.names("series")) if "yOffset" in rows else 28 if labels < 10 else 18
+    step = (
+        10 + 12 * len(fields.names("series"))
+        if "yOffset" in rows
+        else 28
+        if labels < 10
+        else 18
+        if labels < 20
+        else 15
+    )
     return 48 + step * labels
 
 

@@ -37,7 +37,7 @@ class Fields:
             self.formats[role] = number_format or suitable_format(self.drawn["y"], years=False)
 
     def _add(self, role: str, cells: pd.Series) -> None:
-        self.titles[role] = str(cells.name).translate(_INERT)
+        self.titles[role] = inert(str(cells.name))
         if role == "x" and pd.api.types.infer_dtype(cells) in ("date", "datetime", "datetime64"):
             self.kinds[role], self.formats[role] = "temporal", "%b %Y"
             cells = cells.map(_milliseconds, na_action="ignore")
@@ -89,6 +89,10 @@ class Fields:
                 line["formatType"] = "utc"
             lines.append(line)
         return lines
+
+
+def inert(title: str) -> str:
+    return title.translate(_INERT)
 
 
 def categories(names: Sequence[str]) -> dict[str, str]:

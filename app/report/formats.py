@@ -40,3 +40,29 @@ def suitable_format(values: pd.Series, *, years: bool = True) -> str:
 def tick_format(number_format: str) -> str:
     """The format without its precision, which an axis then fits to its ticks."""
     return "d" if number_format == ".0f" else re.sub(r"\.\d+", "", number_format)
+
+
+def ordinal(number: int) -> str:
+    ending = "th" if 10 < number % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(number % 10, "th")
+    return f"{number:,}{ending}"
+
+
+def period_name(start: date, end: date) -> str:
+    """`2019`, `2015\N{EN DASH}2019`, `Dec 2019`, or `Jul 2019 to Jun 2020`."""
+    if (start.month, start.day, end.month, end.day) == (1, 1, 12, 31):
+        return str(end.year) if start.year == end.year else f"{start.year}\N{EN DASH}{end.year}"
+    return f"{end:%b %Y}" if (end - start).days < 31 else f"{start:%b %Y} to {end:%b %Y}"
+
+
+def distinct_names(names: pd.Series, ids: pd.Series) -> pd.Series:
+    """Each row's name, with its id where several ids share the name, and the id alone where there is none."""
+    names = names.astype(object).where(names.notna(), ids).astype(str)
+    shared = ids.groupby(names).transform("nunique") > 1
+    return names.where(~shared, names + " (" + ids.astype(str) + ")")
+
+
+def gap_text(gap: float, number_format: str) -> str:
+    """A signed difference. One between shares is in percentage points."""
+    if number_format.endswith("%"):
+        return f"{formatted(100 * gap, '+' + number_format.replace('%', 'f'))} points"
+    return formatted(gap, "+" + number_format)

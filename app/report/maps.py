@@ -1,25 +1,25 @@
 """Maps of zones, shaded by a value."""
 
 from collections.abc import Collection, Mapping, Sequence
-from itertools import pairwise
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from numpy.typing import NDArray
 
 from tractwise.db import Engine
 from tractwise.report import theme
-from tractwise.report.blocks import Chart, Key
-from tractwise.report.encoding import Fields, categories
+from tractwise.report.blocks import Chart, Key, Spec
+from tractwise.report.encoding import Fields, categories, inert
 from tractwise.report.formats import formatted, suitable_format
+from tractwise.report.shading import classes
 
 MOST_ZONES = 4000
 """More than this cannot be told apart on a page, and would make the file slow to open."""
 
 _GRID = 4000
-_NO_DATA = "No data"
 
 
 def zone_shapes(db: Engine, layer: str, geoids: Collection[str] | None = None) -> gpd.GeoDataFrame:
@@ -36,102 +36,145 @@ def zone_map(
     title: str,
     zones: gpd.GeoDataFrame,
     label: str,
-    value: str,
+    value: str | Sequence[str],
     *,
     number_format: str | None = None,
     diverging: bool = False,
+    classes_of: pd.Series | None = None,
     colors: Mapping[str, str] | None = None,
     margin: str | None = None,
+    strength: str | None = None,
+    sites: pd.DataFrame | None = None,
     note: str = "",
     wide: bool = False,
 ) -> Chart:
     """Zones in up to five classes of a number, or coloured by a text column. Keep to MOST_ZONES.
 
-    A `diverging` map has its middle class around zero. `colors` fixes the colour of each text value.
+    Several `value` columns make a menu. A `diverging` map has its middle class around zero, and `classes_of`
+    lets maps share their classes. `colors` fixes the colour of each text value, and the share in the column
+    `strength` fades it. `sites` are drawn on top and become the download: they have Longitude, Latitude and Homes.
     """
     data = pd.DataFrame(zones.drop(columns=zones.geometry.name)).reset_index(drop=True)
-    if pd.api.types.is_numeric_dtype(data[value]):
-        number_format = number_format or suitable_format(data[value])
-        fills, legend = _classes(data[value].astype("float64"), number_format, diverging)
+    choices = [value] if isinstance(value, str) else list(value)
+    cells = pd.concat([data[choice] for choice in choices], ignore_index=True)
+    if pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_bool_dtype(cells):
+        number_format = number_format or suitable_format(cells, years=False)
+        cuts, legend = classes(
+            cells.astype(float) if classes_of is None else classes_of, number_format, diverging=diverging
+        )
+        known = cells[np.isfinite(cells.astype(float))]
+        fills = pd.Series(
+            [legend[step].color for step in np.searchsorted(cuts, known, side="right")],
+            known.index,
+            dtype=object,
+        )
     else:
-        present = list(data[value].value_counts().index)
-        colors = colors or categories(present)
-        fills = data[value].astype(object).map(colors)
-        legend = [Key(name, color) for name, color in colors.items() if name in present]
-    if fills.isna().any():
-        legend.append(Key(_NO_DATA, theme.NO_DATA))
-    shown = data[value].astype(object).map(lambda cell: formatted(cell, number_format))
+        known = cells.dropna().map(formatted)
+        colors = colors or categories(list(known.value_counts().index))
+        fills = known.astype(object).map(colors).dropna()
+        legend = [Key(name, color) for name, color in colors.items() if (known == name).any()]
+    if len(fills) < len(cells):
+        legend.append(Key("No data", theme.NO_DATA))
+    texts = cells.astype(object).map(lambda cell: formatted(cell, number_format))
     if margin:
-        shown += [f" ± {formatted(cell, number_format)}" if pd.notna(cell) else "" for cell in data[margin]]
-    fields = Fields(data.assign(**{value: shown}), None, label=label, series=value)
-    fields.drawn["fill"] = fills.astype(object).fillna(theme.NO_DATA)
-    spec = {
-        "height": 460 if wide else 360,
+        texts += [f" ± {formatted(cell, number_format)}" if pd.notna(cell) else "" for cell in data[margin]]
+
+    fields = Fields(data, ".1%", label=label, y=strength)
+    for name, column in (("fill", fills.reindex(cells.index, fill_value=theme.NO_DATA)), ("text", texts)):
+        for position, part in enumerate(column.to_numpy().reshape(len(choices), len(data))):
+            fields.drawn[f"{name}{position}"] = part
+    grid = Grid(zones.geometry)
+    layers = [_zones_layer(fields, choices)]
+    if sites is not None:
+        layers.append(_sites_layer(sites, grid))
+        legend.append(Key("Permit", theme.RED, "dot"))
+    spec: Spec = {
+        "height": 460 if wide else 380,
         "projection": {"type": "identity", "reflectY": True},
-        "mark": {"type": "geoshape", "stroke": theme.MUTED, "strokeWidth": 0.5 if len(data) < 600 else 0.1},
+        "layer": layers,
+    }
+    menu = {"input": "select", "name": "Show", "options": list(range(len(choices))), "labels": choices}
+    spec["params"] = [{"name": "choice", "value": 0, **({"bind": menu} if len(choices) > 1 else {})}]
+    return Chart(
+        title, data if sites is None else sites, spec, note, legend, wide, fields.drawn, grid.outlines()
+    )
+
+
+def _zones_layer(fields: Fields, choices: Sequence[str]) -> Spec:
+    label, *strength = fields.tooltip()
+    shown = {"field": "text", "type": "nominal", "title": inert(choices[0]) if len(choices) == 1 else "Value"}
+    encoding: Spec = {
+        "fill": {"field": "fill", "type": "nominal", "scale": None},
+        "tooltip": [label, shown, *strength],
+    }
+    if strength:
+        scale = {"domain": [0.25, 0.9], "range": [0.3, 1], "clamp": True}
+        encoding["fillOpacity"] = {
+            "field": "strength",
+            "type": "quantitative",
+            "scale": scale,
+            "legend": None,
+        }
+    return {
+        "transform": [
+            *({"calculate": f"datum['{name}' + choice]", "as": name} for name in ("fill", "text")),
+            {"calculate": "isValid(datum.y) ? datum.y : 1", "as": "strength"},
+        ],
+        "mark": {
+            "type": "geoshape",
+            "stroke": theme.MUTED,
+            "strokeWidth": 0.5 if len(fields.drawn) < 600 else 0.1,
+        },
+        "encoding": encoding,
+    }
+
+
+def _sites_layer(sites: pd.DataFrame, grid: "Grid") -> Spec:
+    east, north = grid.place(sites[["Longitude", "Latitude"]].to_numpy(dtype=float)).round().T
+    described = sites.drop(columns=["Longitude", "Latitude"]).dropna(axis=1, how="all")
+    rows = (
+        described.astype(object).map(formatted).assign(east=east, north=north, size=sites["Homes"].fillna(1))
+    )
+    area = {"domain": [0, max(float(rows["size"].max()), 8)], "range": [14, 150]}
+    return {
+        "data": {"values": rows.to_dict("records")},
+        "mark": {
+            "type": "circle",
+            "color": theme.RED,
+            "stroke": "white",
+            "strokeWidth": 0.75,
+            "opacity": 0.9,
+        },
         "encoding": {
-            "fill": {"field": "fill", "type": "nominal", "scale": None},
-            "tooltip": fields.tooltip(),
+            "longitude": {"field": "east", "type": "quantitative"},
+            "latitude": {"field": "north", "type": "quantitative"},
+            "size": {"field": "size", "type": "quantitative", "scale": area, "legend": None},
+            "tooltip": [{"field": name, "type": "nominal"} for name in described.columns],
         },
     }
-    return Chart(title, data, spec, note, legend, wide, fields.drawn, _outlines(zones.geometry))
 
 
-def _classes(values: pd.Series, number_format: str, diverging: bool) -> tuple[pd.Series, list[Key]]:
-    """Each value's colour, and the legend. Classes are fifths of the zones, cut at round numbers."""
-    known = values[np.isfinite(values)]
-    if known.nunique() < 2:
-        legend = [Key(formatted(only, number_format), theme.SEQUENTIAL[2]) for only in known.unique()]
-        return pd.Series(theme.SEQUENTIAL[2], known.index).reindex(values.index), legend
-    if diverging:
-        inner, outer = (_round(cut, known) for cut in known[known != 0].abs().quantile([0.25, 0.7]))
-        outer = max(outer, 2 * inner)
-        cuts, shades = [-outer, -inner, inner, outer], list(theme.DIVERGING)
-    else:
-        rounded = {_round(cut, known) for cut in known.quantile([0.2, 0.4, 0.6, 0.8])}
-        inside = {formatted(cut, number_format): cut for cut in rounded if known.min() < cut <= known.max()}
-        cuts = sorted(inside.values()) or [known.max()]
-        shades = [theme.SEQUENTIAL[step] for step in np.linspace(0, 4, len(cuts) + 1).round().astype(int)]
-    words = [formatted(cut, number_format) for cut in cuts]
-    labels = [
-        f"Under {words[0]}",
-        *(f"{low} to {high}" for low, high in pairwise(words)),
-        f"{words[-1]} or more",
-    ]
-    fills = pd.Series(np.array(shades)[np.searchsorted(cuts, known, side="right")], known.index)
-    return fills.reindex(values.index), [Key(*entry) for entry in zip(labels, shades, strict=True)]
+class Grid:
+    """A small whole-number grid over some shapes, with east and north at one scale."""
+
+    def __init__(self, shapes: gpd.GeoSeries) -> None:
+        self._shapes = (shapes.to_crs(4326) if shapes.crs and shapes.crs.is_projected else shapes).to_numpy()
+        corners = shapely.get_coordinates(self._shapes)
+        self._middle = np.quantile(corners, 0.5, axis=0, method="lower")
+        self._scale = np.array([np.cos(np.radians(self._middle[1])), 1])
+        self._scale *= _GRID / np.ptp(self.place(corners), axis=0).max()
+
+    def place(self, points: NDArray[np.float64]) -> NDArray[np.float64]:
+        # Measuring from the middle keeps a place across the 180th meridian in one piece.
+        return np.asarray(((points - self._middle + 180) % 360 - 180) * self._scale)
+
+    def outlines(self) -> list[dict[str, Any]]:
+        """The shapes as GeoJSON, without the detail that a page cannot show."""
+        return [
+            {"type": "MultiPolygon", "coordinates": [_rings(part) for part in shapely.get_parts(shape)]}
+            for shape in shapely.simplify(shapely.transform(self._shapes, self.place), 2)
+        ]
 
 
-def _round(cut: float, values: pd.Series) -> float:
-    """The cut at the precision that the values' spread calls for."""
-    spread = values.quantile(0.8) - values.quantile(0.2) or values.max() - values.min()
-    return float(round(cut, -int(np.floor(np.log10(spread / 8))))) or float(f"{cut:.1g}")
-
-
-def _outlines(shapes: gpd.GeoSeries) -> Sequence[Mapping[str, Any]]:
-    """GeoJSON on a small whole-number grid, with east and north at one scale."""
-    geometries = shapes.to_numpy()
-    if shapes.crs is None or shapes.crs.is_geographic:
-        longitudes, latitudes = shapely.get_coordinates(geometries).T
-        middle, stretch = np.median(longitudes), np.cos(np.radians(np.median(latitudes)))
-        # Longitudes are taken from the middle one, which keeps a place across the 180th meridian in one piece.
-        geometries = shapely.transform(
-            geometries,
-            lambda at: np.column_stack([((at[:, 0] - middle + 180) % 360 - 180) * stretch, at[:, 1]]),
-        )
-    west, south, east, north = shapely.total_bounds(geometries)
-    scale = _GRID / max(east - west, north - south)
-    geometries = shapely.simplify(shapely.transform(geometries, lambda at: (at - [west, south]) * scale), 2)
-    return [
-        {
-            "type": "MultiPolygon",
-            "coordinates": [
-                [
-                    shapely.get_coordinates(ring).round().astype(int).tolist()
-                    for ring in shapely.get_rings(part)
-                ]
-                for part in shapely.get_parts(geometry)
-            ],
-        }
-        for geometry in geometries
-    ]
+def _rings(polygon: shapely.Polygon) -> list[Any]:
+    return [shapely.get_coordinates(ring).round().astype(int).tolist() for ring in shapely.get_rings(polygon)]

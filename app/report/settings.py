@@ -11,4 +11,4 @@ class ReportSettings(Settings):
     place: str | None = None
     layer: str | None = None
     map_layers: Names = ()
-    peers: Names = ()
+    peer_group: str | None = None

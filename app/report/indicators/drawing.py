@@ -1,0 +1,189 @@
+"""Charts and maps of an indicator's rows. Each function gives no chart where there are no rows."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+
+from tractwise.common.wording import listed
+from tractwise.report import theme
+from tractwise.report.blocks import Chart
+from tractwise.report.charts import columns, dots, lines
+from tractwise.report.indicators.readings import HEADLINE, Indicator, Readings, before_latest, latest
+from tractwise.report.maps import zone_map
+from tractwise.report.place import MapView
+from tractwise.report.sources import dataset_name
+
+Labels = Mapping[str, str]
+"""The breakdowns to show, in order, and what to call each."""
+
+MARGIN = "Margin of error"
+_MOST_BANDS = 3
+
+
+def credit(rows: pd.DataFrame, *, margins: str = "") -> str:
+    """A chart's footnote: what its margins look like, and where its values come from."""
+    parts = [f"{margins} 90% margins of error."] if margins and rows["moe"].notna().any() else []
+    layers = [layer for layer in rows["source_layer"].unique() if layer]
+    over = f", over {listed(layers)}" if layers else ""
+    return " ".join([*parts, f"Data: {dataset_name(rows['dataset'].iloc[0])}{over}."])
+
+
+def chosen(rows: pd.DataFrame, labels: Labels | None) -> pd.DataFrame:
+    """The rows of the labelled breakdowns, in the labels' order, with each label as `group`."""
+    if labels is None:
+        labels = {
+            name: in_words(name) for name in sorted(rows["breakdown"].unique())[: len(theme.CATEGORIES)]
+        }
+    position = rows["breakdown"].map({name: at for at, name in enumerate(labels)}).dropna()
+    rows = rows.loc[position.sort_values(kind="stable").index]
+    return rows.assign(group=rows["breakdown"].map(labels))
+
+
+def in_words(breakdown: str) -> str:
+    text = breakdown.replace("_", " ").replace(":", ", ") or "All"
+    return text[0].upper() + text[1:]
+
+
+def over_time(
+    title: str,
+    indicator: Indicator,
+    rows: pd.DataFrame,
+    labels: Labels | None = None,
+    *,
+    stacked: bool = False,
+    note: str = "",
+) -> list[Chart]:
+    """Lines or stacked columns; for a single period, a dot for each group."""
+    if (rows := chosen(rows, labels)).empty:
+        return []
+    value, number_format, ends = (
+        indicator.axis_title,
+        indicator.number_format,
+        pd.to_datetime(rows["period_end"]),
+    )
+    is_yearly = bool(ends.dt.is_year_end.all())
+    is_pooled = bool(((ends - pd.to_datetime(rows["period_start"])).dt.days > 366).any())
+    time = "Last year of the period" if is_yearly and is_pooled else "Year" if is_yearly else "Month"
+    data = pd.DataFrame(
+        {
+            time: ends.dt.year if is_yearly else ends,
+            "Period": rows["period"],
+            "Group": rows["group"],
+            value: rows["value"],
+        }
+    )
+    groups, has_margins = rows["group"].nunique(), bool(rows["moe"].notna().any())
+    if has_margins:
+        data = data.assign(
+            **{MARGIN: rows["moe"], "Low": rows["value"] - rows["moe"], "High": rows["value"] + rows["moe"]}
+        )
+    interval = ("Low", "High") if has_margins else None
+    if rows["period"].nunique() == 1:
+        note = f"{note} {credit(rows, margins='Lines show')}".strip()
+        return [
+            dots(
+                f"{title}, {rows['period'].iloc[0]}",
+                data,
+                "Group",
+                value,
+                interval=interval,
+                number_format=number_format,
+                note=note,
+            )
+        ]
+    if stacked and is_yearly:
+        note = f"{note} {credit(rows)}".strip()
+        return [columns(title, data, time, value, series="Group", number_format=number_format, note=note)]
+    banded = groups <= _MOST_BANDS
+    note = f"{note} {credit(rows, margins='Bands show' if banded else 'The download has')}".strip()
+    series = "Group" if groups > 1 else None
+    return [
+        lines(
+            title,
+            data,
+            time,
+            value,
+            series=series,
+            interval=interval if banded else None,
+            number_format=number_format,
+            from_zero=value == "Homes",
+            note=note,
+        )
+    ]
+
+
+def trend(
+    readings: Readings,
+    name: str,
+    title: str | None = None,
+    labels: Labels | None = None,
+    *,
+    stacked: bool = False,
+    note: str = "",
+) -> list[Chart]:
+    if (indicator := readings.indicators.get(name)) is None:
+        return []
+    return over_time(
+        title or indicator.label, indicator, readings.own(name), labels, stacked=stacked, note=note
+    )
+
+
+def headline_maps(
+    readings: Readings, name: str, *, coarse: bool = False, earlier: bool = False, note: str = ""
+) -> list[Chart]:
+    """The latest period, after one five years before it if `earlier`. Both then share their classes."""
+    if (found := readings.mapped(name, coarse=coarse)) is None:
+        return []
+    (view, rows), indicator = found, readings.indicators[name]
+    rows = rows[rows["breakdown"] == HEADLINE]
+    periods = [one for one in ([before_latest(rows)] if earlier else []) + [latest(rows)] if len(one)]
+    headings = {"value": indicator.axis_title, "moe": MARGIN, "note": "Note"}
+    return [
+        zone_map(
+            f"{indicator.label}, {period['period'].iloc[0]}",
+            view.joined(period[["geoid", *headings]]).rename(columns=headings),
+            "Zone",
+            indicator.axis_title,
+            number_format=indicator.number_format,
+            margin=MARGIN,
+            classes_of=pd.concat(periods)["value"],
+            note=map_note(view, period, note),
+        )
+        for period in periods
+    ]
+
+
+def group_map(
+    readings: Readings,
+    name: str,
+    title: str,
+    labels: Labels,
+    *,
+    coarse: bool = False,
+    flags: tuple[str, str] | None = None,
+) -> list[Chart]:
+    """One map with a menu of breakdowns. `flags` are the words for 1 and for 0."""
+    if (found := readings.mapped(name, coarse=coarse)) is None or (
+        rows := chosen(latest(found[1]), labels)
+    ).empty:
+        return []
+    view, groups = found[0], list(rows["group"].unique())
+    cells = rows.assign(value=rows["value"].map({1: flags[0], 0: flags[1]})) if flags else rows
+    values = cells.pivot(index="geoid", columns="group", values="value")[groups].reset_index()
+    colors = {flags[0]: theme.SKY, flags[1]: theme.RED} if flags else None
+    title, number_format = f"{title}, {rows['period'].iloc[0]}", readings.indicators[name].number_format
+    return [
+        zone_map(
+            title,
+            view.joined(values),
+            "Zone",
+            groups,
+            number_format=number_format,
+            colors=colors,
+            note=map_note(view, rows),
+        )
+    ]
+
+
+def map_note(view: MapView, rows: pd.DataFrame, note: str = "") -> str:
+    return " ".join(filter(None, [note, view.note, f"Zones: {view.layer}.", credit(rows)]))

@@ -1,0 +1,186 @@
+"""The indicators view, as the report reads it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from tractwise.db import Engine
+from tractwise.report.formats import period_name, suitable_format
+from tractwise.report.place import Atlas, MapView, Place
+
+HEADLINE = ""
+"""The breakdown of a headline row. Frames hold it in place of NULL, which cannot be grouped or compared."""
+
+_COLUMNS = """geoid, indicator, dataset, period_start, period_end, coalesce(breakdown, '') as breakdown,
+    coalesce(source_layer, '') as source_layer, value, moe, note"""
+_UNITS = {
+    "share": (".1%", "Share"),
+    "index": (".3f", "Index"),
+    "ratio": (".2f", "Ratio"),
+    "dollars": ("$,.0f", "Dollars"),
+    "units": (",.0f", "Homes"),
+    "households": (",.0f", "Households"),
+}
+# Over time, these say more than the pooled or coarser sources of the same indicator.
+_TIMELY = ("acs1", "pums1", "permit_records", "affordable_construction")
+
+
+@dataclass(frozen=True)
+class Indicator:
+    name: str
+    label: str
+    description: str
+    needs: str
+    core_number: int | None
+    origin: str
+    number_format: str
+    axis_title: str
+
+
+class Readings:
+    """The place's own values, its peers', and those of the zones on its maps."""
+
+    def __init__(self, db: Engine, place: Place, atlas: Atlas) -> None:
+        self.db, self.place, self.atlas = db, place, atlas
+        self._own = self._select("layer = :layer and geoid = :geoid", layer=place.layer, geoid=place.geoid)
+        self._layers = db.frame(
+            "select indicator, layer from indicator_status where not is_stale order by layer"
+        )
+        self.indicators = {
+            row["indicator"]: self._described(row)
+            for row in db.records("select * from indicator_definitions order by position")
+        }
+
+    def own(self, name: str, *, dataset: str | None = None, source_layer: str | None = None) -> pd.DataFrame:
+        """The place's values from one dataset, with one row for each breakdown and period, oldest first."""
+        rows = self._own[self._own["indicator"] == name]
+        return _one_source(rows, dataset, source_layer, timely=_TIMELY)
+
+    def alongside(self, row: pd.Series, geoids: Collection[str] | None) -> pd.DataFrame:
+        """The `geoid`, `name`, `value` and `moe` of the given zones, or of the whole layer, for the same reading."""
+        return self.db.frame(
+            """select indicators.geoid, zones.name, indicators.value, indicators.moe
+            from indicators left join zones on indicators.layer = zones.layer and indicators.geoid = zones.geoid
+            where indicators.layer = :layer and indicator = :indicator and dataset = :dataset
+                and period_start = :period_start and period_end = :period_end and value is not null
+                and coalesce(breakdown, '') = :breakdown and coalesce(source_layer, '') = :source_layer
+                and (:everyone or indicators.geoid in (select unnest(cast(:geoids as text[]))))
+            order by indicators.geoid""",
+            **row[
+                ["indicator", "dataset", "period_start", "period_end", "breakdown", "source_layer"]
+            ].to_dict(),
+            layer=self.place.layer,
+            everyone=geoids is None,
+            geoids=[self.place.geoid, *(geoids or ())],
+        )
+
+    def elsewhere(self, name: str, layer: str, geoid: str) -> pd.DataFrame:
+        rows = self._select(
+            "indicator = :name and layer = :layer and geoid = :geoid", name=name, layer=layer, geoid=geoid
+        )
+        return _one_source(rows)
+
+    def reason(self, name: str) -> str | None:
+        """Why the place has no value, if the indicator says."""
+        reason: str | None = self.db.scalar(
+            """select note from indicators
+            where indicator = :name and layer = :layer and geoid = :geoid and breakdown is null and value is null
+            order by period_end desc, note limit 1""",
+            name=name,
+            layer=self.place.layer,
+            geoid=self.place.geoid,
+        )
+        return reason
+
+    def layers(self, name: str) -> list[str]:
+        return list(self._layers.loc[self._layers["indicator"] == name, "layer"])
+
+    def mapped(self, name: str, *, coarse: bool) -> tuple[MapView, pd.DataFrame] | None:
+        """Values on the layer with the latest ones; among equals the finest, or the coarsest."""
+        found = []
+        for view in filter(None, map(self.atlas.view, self.layers(name))):
+            rows = self._select(
+                "indicator = :name and layer = :layer and geoid in (select unnest(cast(:geoids as text[])))",
+                name=name,
+                layer=view.layer,
+                geoids=list(view.zones["geoid"]),
+            )
+            if rows["geoid"].nunique() > 1:
+                rows = _one_source(rows[rows["dataset"] == rows["dataset"].iloc[-1]])
+                size = -len(view.zones) if coarse else len(view.zones)
+                found.append(((view.layer != self.place.layer, rows["period_end"].max(), size), view, rows))
+        return max(found, key=lambda one: one[0])[1:] if found else None
+
+    def _select(self, condition: str, **values: object) -> pd.DataFrame:
+        rows = self.db.frame(
+            f"""select {_COLUMNS} from indicators where value is not null and {condition}
+            order by period_end, period_start, dataset, breakdown, source_layer, geoid""",
+            **values,
+        )
+        return rows.assign(period=list(map(period_name, rows["period_start"], rows["period_end"])))
+
+    def _described(self, row: dict[str, Any]) -> Indicator:
+        name = row["indicator"]
+        if row["unit"] in _UNITS:
+            number_format, axis_title = _UNITS[row["unit"]]
+        else:
+            values = self._own.loc[self._own["indicator"] == name, "value"]
+            number_format, axis_title = (
+                suitable_format(values, years=False) if len(values) else ",.3g",
+                "Value",
+            )
+        return Indicator(
+            name,
+            row["label"],
+            row["description"],
+            row["needs"] or "",
+            row["core_number"],
+            row["origin"],
+            number_format,
+            axis_title,
+        )
+
+
+def _one_source(
+    rows: pd.DataFrame,
+    dataset: str | None = None,
+    source_layer: str | None = None,
+    timely: Collection[str] = (),
+) -> pd.DataFrame:
+    """Rows of the dataset asked for or else the fullest, each period computed over one layer of smaller zones."""
+    if rows.empty:
+        return rows
+    periods = rows.groupby("dataset")["period"].nunique()
+    dataset = max(
+        periods.index, key=lambda name: (name == dataset, periods[name] > 1 and name in timely, periods[name])
+    )
+    rows = rows[rows["dataset"] == dataset]
+    reach = (
+        rows.groupby("source_layer")["period"]
+        .transform("nunique")
+        .where(rows["source_layer"] != source_layer, len(rows) + 1)
+    )
+    best = (
+        rows.assign(reach=reach)
+        .sort_values(["reach", "source_layer"])
+        .groupby(["period", "breakdown"])["source_layer"]
+        .transform("last")
+    )
+    return rows[rows["source_layer"] == best.reindex(rows.index)]
+
+
+def latest(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows["period"] == rows["period"].iloc[-1]] if len(rows) else rows
+
+
+def before_latest(rows: pd.DataFrame) -> pd.DataFrame:
+    """The last period that ends five or more years before the latest and shares no day with it."""
+    if rows.empty:
+        return rows
+    last = rows.iloc[-1]
+    limit = min(
+        pd.Timestamp(last["period_start"]), pd.Timestamp(last["period_end"]) - pd.DateOffset(years=5, days=-1)
+    )
+    return latest(rows[pd.to_datetime(rows["period_end"]) < limit])

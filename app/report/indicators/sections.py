@@ -1,0 +1,284 @@
+"""A section for each indicator, and the overview of them all."""
+
+import math
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from tractwise.analytics.studies.storing import StoredStudy
+from tractwise.common.errors import TractwiseError
+from tractwise.common.wording import counted, suggestion
+from tractwise.report.blocks import Block, Chart, Figure, Figures, Heading, Paragraph, Section, Table
+from tractwise.report.charts import histogram, ranking
+from tractwise.report.formats import distinct_names, formatted, gap_text, ordinal
+from tractwise.report.indicators.context import CONTEXT, other_segregation
+from tractwise.report.indicators.drawing import MARGIN, credit, headline_maps, over_time
+from tractwise.report.indicators.readings import HEADLINE, Indicator, Readings, before_latest
+from tractwise.report.studies.synthetic_control import SyntheticControl
+
+_MOST_RANKED = 300
+_CORE, _MORE = "Core indicators", "More indicators"
+
+
+@dataclass(frozen=True)
+class Dashboard:
+    sections: list[Section]
+    shown_studies: set[str]
+    indicator_count: int
+
+
+@dataclass(frozen=True)
+class Peers:
+    geoids: Collection[str] | None
+    """None for the whole layer."""
+    label: str
+
+
+def dashboard(readings: Readings, studies: Sequence[StoredStudy], peer_group: str | None) -> Dashboard:
+    """A study of one of the place's headline indicators stands inside that indicator's section."""
+    place = readings.place
+    own = [
+        study
+        for study in studies
+        if study.result.model == "synthetic-control"
+        and (study.result["layer"], study.result["treated"]) == (place.layer, place.geoid)
+    ]
+    by_indicator = {
+        study.result["indicator"]: study for study in reversed(own) if not study.result["breakdown"]
+    }
+    stories = []
+    for indicator in readings.indicators.values():
+        if indicator.core_number or indicator.origin == "user":
+            study = by_indicator.get(indicator.name)
+            stories.append(
+                Story(readings, indicator, study, _peers(readings, peer_group, [study] if study else own))
+            )
+    told = [(story, section) for story in stories if (section := story.section())]
+    sections = [section for _, section in told]
+    if charts := other_segregation(readings):
+        sections.append(Section("Other measures of segregation", charts, _MORE))
+    if sections:
+        sections.insert(0, _overview(place.name, stories))
+    return Dashboard(
+        sections,
+        {story.study.name for story, _ in told if story.study},
+        sum(len(story.rows) > 0 for story in stories),
+    )
+
+
+def _peers(readings: Readings, peer_group: str | None, studies: Sequence[StoredStudy]) -> Peers:
+    """The group named; else a study's donors; else a peer group that the place is in; else its whole layer."""
+    groups: dict[str, list[str]] = {}
+    for name, geoid in readings.db.rows(
+        "select peer_group, geoid from tractwise_store.peers where layer = :layer order by 1, 2",
+        layer=readings.place.layer,
+    ):
+        groups.setdefault(name, []).append(geoid)
+    if peer_group not in (None, "all", *groups):
+        choices = suggestion(peer_group or "", ["all", *groups])
+        raise TractwiseError(
+            f'[report] peer_group: {readings.place.layer} has no peer group "{peer_group}". {choices}'
+        )
+    if peer_group is None and studies:
+        return Peers(studies[0].result["donors"], "the donor pool")
+    name = peer_group or next(
+        (name for name, members in groups.items() if readings.place.geoid in members), "all"
+    )
+    return (
+        Peers(groups[name], f"the peer group {name}")
+        if name in groups
+        else Peers(None, f"all of {readings.place.layer}")
+    )
+
+
+class Story:
+    """What the report says about one indicator."""
+
+    def __init__(
+        self, readings: Readings, indicator: Indicator, study: StoredStudy | None, peers: Peers
+    ) -> None:
+        self.readings, self.indicator, self.study, self.peers = readings, indicator, study, peers
+        values = study.result.values if study else {}
+        self._all_rows = readings.own(
+            indicator.name, dataset=values.get("dataset"), source_layer=values.get("source_layer")
+        )
+        self.rows = self._all_rows[self._all_rows["breakdown"] == HEADLINE]
+        self.title = (
+            f"{indicator.core_number}. {indicator.label}" if indicator.core_number else indicator.label
+        )
+        self.control = (
+            SyntheticControl(study.result, indicator.axis_title, indicator.number_format) if study else None
+        )
+
+    def section(self) -> Section | None:
+        indicator, readings = self.indicator, self.readings
+        context = CONTEXT[indicator.name](readings) if indicator.name in CONTEXT else []
+        if not indicator.core_number:
+            context = over_time(
+                f"{indicator.label}, by group",
+                indicator,
+                self._all_rows[self._all_rows["breakdown"] != HEADLINE],
+            )
+        if not indicator.core_number or (self.rows.empty and not context):
+            context += headline_maps(readings, indicator.name)
+        if self.rows.empty and not context:
+            return None
+        blocks: list[Block] = [Paragraph(indicator.description)] if indicator.description else []
+        blocks += (
+            self._headline()
+            if len(self.rows)
+            else [Paragraph(f"{readings.place.name} as a whole has no value. {self.lack()}", "note")]
+        )
+        if context:
+            blocks += [Heading("In context"), *context]
+        if self.control and len(self.rows):
+            blocks += [
+                Heading("Behind the synthetic control"),
+                *self.control.checks(),
+                *self.control.details(),
+            ]
+        return Section(self.title, blocks, _CORE if indicator.core_number else _MORE)
+
+    def lack(self) -> str:
+        reason = self.readings.reason(self.indicator.name)
+        return (
+            f"{reason[0].upper()}{reason[1:]}."
+            if reason
+            else f"It needs {self.indicator.needs}."
+            if self.indicator.needs
+            else ""
+        )
+
+    def level(self) -> tuple[str, str]:
+        """The latest value, and its margin and period."""
+        last = self.rows.iloc[-1]
+        margin = f"± {self._size(last['moe'])}, " if pd.notna(last["moe"]) else ""
+        return formatted(last["value"], self.indicator.number_format), f"{margin}{last['period']}"
+
+    def _size(self, amount: float) -> str:
+        return gap_text(abs(amount), self.indicator.number_format).lstrip("+")
+
+    def _headline(self) -> list[Block]:
+        last, control = self.rows.iloc[-1], self.control
+        standing, ranked = self._standing(last)
+        figures = [Figure("Latest", *self.level()), *self._change(last), *standing]
+        if control:
+            charts, figures = control.charts(), [*figures, *control.figures()]
+        else:
+            several = len(self.rows) > 1
+            charts = (
+                over_time(f"{self.readings.place.name} over time", self.indicator, self.rows)
+                if several
+                else []
+            )
+        notes = (
+            [f"The latest value carries a note: {last['note']}."]
+            if pd.notna(last["note"]) and last["note"]
+            else []
+        )
+        return [
+            *(control.findings() if control else []),
+            Figures(figures),
+            *charts,
+            *ranked,
+            *(Paragraph(note, "note") for note in notes),
+        ]
+
+    def _change(self, last: pd.Series) -> list[Figure]:
+        if (earlier := before_latest(self.rows)).empty:
+            return []
+        first = earlier.iloc[0]
+        change, margin = last["value"] - first["value"], math.hypot(last["moe"], first["moe"])
+        details = (
+            []
+            if math.isnan(margin)
+            else [f"{'Beyond' if abs(change) > margin else 'Within'} its margin of ± {self._size(margin)}"]
+        )
+        if self.indicator.axis_title == "Dollars":
+            details.append("not adjusted for inflation" if details else "Not adjusted for inflation")
+        return [
+            Figure(
+                f"Since {first['period']}", gap_text(change, self.indicator.number_format), "; ".join(details)
+            )
+        ]
+
+    def _standing(self, last: pd.Series) -> tuple[list[Figure], list[Chart]]:
+        place, indicator = self.readings.place, self.indicator
+        others = self.readings.alongside(last, self.peers.geoids)
+        if len(others) < 3:
+            return [], []
+        rank = int((others["value"] > last["value"]).sum()) + 1
+        figure = Figure(
+            "Rank, highest first", f"{ordinal(rank)} of {len(others):,}", f"Beside {self.peers.label}"
+        )
+        title, value, rows = (
+            f"{place.name} beside {self.peers.label}, {last['period']}",
+            indicator.axis_title,
+            self.rows.tail(1),
+        )
+        if len(others) > _MOST_RANKED:
+            marker = (last["value"], place.name)
+            return [figure], [
+                histogram(
+                    title,
+                    others["value"],
+                    value,
+                    "Zones",
+                    number_format=indicator.number_format,
+                    marker=marker,
+                    note=credit(rows),
+                )
+            ]
+        names, margin = distinct_names(others["name"], others["geoid"]), others["moe"]
+        data = pd.DataFrame({"Id": others["geoid"], "Place": names, value: others["value"]})
+        if known := bool(margin.notna().any()):
+            data = data.assign(
+                **{MARGIN: margin, "Low": others["value"] - margin, "High": others["value"] + margin}
+            )
+        chart = ranking(
+            title,
+            data,
+            "Place",
+            value,
+            names[others["geoid"] == place.geoid].iloc[0],
+            interval=("Low", "High") if known else None,
+            number_format=indicator.number_format,
+            note=credit(rows, margins="Thin lines show"),
+        )
+        return [figure], [chart]
+
+
+def _overview(name: str, stories: Sequence[Story]) -> Section:
+    known = [story for story in stories if len(story.rows)]
+    figures = [
+        Figure(story.title, *story.level(), story.control.badge() if story.control else None, story.title)
+        for story in known
+    ]
+    blocks: list[Block] = [Figures(figures)] if figures else []
+    tests = sum(1 for story in known if story.control and story.control.result["p_value"] is not None)
+    reading = (
+        ["A figure after ± is a margin of error at 90% confidence."]
+        if any(story.rows["moe"].notna().any() for story in known)
+        else []
+    )
+    if any(story.control for story in known):
+        reading.append(
+            f"A synthetic control is a blend of other places that tracked {name} before the start, and so "
+            "suggests what would have followed without the change. "
+            "Its p-value is the share of all places, tested in the same way, that depart at least as far "
+            "from their earlier fit."
+        )
+    if tests > 1:
+        reading.append(
+            f"Each of the {tests} tests has up to a 1 in 20 chance of p ≤ 0.05 when nothing happened, so "
+            "read them together."
+        )
+    if reading:
+        blocks.append(Paragraph(" ".join(reading), "note"))
+    if missing := [story for story in stories if story.indicator.core_number and story.rows.empty]:
+        table = pd.DataFrame(
+            {"Indicator": [story.title for story in missing], "Why": [story.lack() for story in missing]}
+        )
+        blocks.append(Table(f"No value for {counted(len(missing), 'core indicator')}", table, folded=True))
+    return Section(f"{name} at a glance", blocks, "")

@@ -1,0 +1,53 @@
+"""The classes of a shaded map."""
+
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from tractwise.report import theme
+from tractwise.report.blocks import Key
+from tractwise.report.formats import formatted
+
+
+def classes(values: pd.Series, number_format: str, *, diverging: bool) -> tuple[list[float], list[Key]]:
+    """The cuts between classes, and each class's key. Classes are about fifths of the zones, cut at round numbers."""
+    known = values[np.isfinite(values)]
+    if known.nunique() < 2:
+        return [], [Key(formatted(only, number_format), theme.SEQUENTIAL[2]) for only in known.unique()]
+    if diverging:
+        inner, outer = (_round(cut, known) for cut in known[known != 0].abs().quantile([0.25, 0.7]))
+        outer = max(outer, 2 * inner)
+        cuts, shades = [-outer, -inner, inner, outer], list(theme.DIVERGING)
+    else:
+        above_lowest = known[known > known.min()]
+        # Where most zones share the lowest value, fifths of them all would be one class.
+        spread = known if len(above_lowest) > 0.6 * len(known) else above_lowest
+        rounded = sorted(_round(cut, known) for cut in spread.quantile([0.2, 0.4, 0.6, 0.8]))
+        inside = {formatted(cut, number_format): cut for cut in rounded if known.min() < cut <= known.max()}
+        cuts = list(inside.values()) or [known.max()]
+        shades = [theme.SEQUENTIAL[step] for step in np.linspace(0, 4, len(cuts) + 1).round().astype(int)]
+    words = [formatted(cut, _shortest(number_format, cuts)) for cut in cuts]
+    labels = [
+        f"Under {words[0]}",
+        *(f"{low} to {high}" for low, high in pairwise(words)),
+        f"{words[-1]} or more",
+    ]
+    return cuts, [Key(*entry) for entry in zip(labels, shades, strict=True)]
+
+
+def _round(cut: float, values: pd.Series) -> float:
+    """The cut at the precision that the values' spread calls for."""
+    spread = values.quantile(0.8) - values.quantile(0.2) or values.max() - values.min()
+    return float(round(cut, -int(np.floor(np.log10(spread / 8))))) or float(f"{cut:.1g}")
+
+
+def _shortest(number_format: str, cuts: list[float]) -> str:
+    """The format with as many decimals as the cuts have, so that the legend states them exactly."""
+    scaled = np.array(cuts) * (100 if number_format.endswith("%") else 1)
+    decimals = next(
+        (digits for digits in range(7) if np.allclose(scaled, scaled.round(digits), rtol=1e-12, atol=0)), None
+    )
+    if decimals is None or number_format[-1] not in "f%":
+        return number_format
+    return f"{number_format.partition('.')[0]}.{decimals}{number_format[-1]}"

@@ -1,0 +1,82 @@
+"""Where the data came from."""
+
+import re
+from urllib.parse import urlsplit
+
+import pandas as pd
+
+from tractwise.common.wording import listed
+from tractwise.db import Engine
+from tractwise.db.scripts import script
+from tractwise.report.blocks import Block, Paragraph, Section, Table
+
+ABOUT = "About the data"
+
+_CENSUS_BUREAU = "U.S. Census Bureau"
+# Each dataset's name in words, and who publishes it.
+_DATASETS = {
+    "acs1": ("ACS 1-year estimates", _CENSUS_BUREAU),
+    "acs5": ("ACS 5-year estimates", _CENSUS_BUREAU),
+    "pums1": ("ACS 1-year microdata", _CENSUS_BUREAU),
+    "pums5": ("ACS 5-year microdata", _CENSUS_BUREAU),
+    "decennial": ("decennial census", _CENSUS_BUREAU),
+    "permits": ("Building Permits Survey", _CENSUS_BUREAU),
+    "chas": ("CHAS tabulations", "HUD"),
+    "hud_income_limits": ("income limits", "HUD"),
+    "lihtc": ("LIHTC database", "HUD"),
+    "mortgage_rates": ("mortgage rates", "Freddie Mac"),
+    "cpi": ("Consumer Price Index", "U.S. Bureau of Labor Statistics"),
+    "zillow": ("Zillow indices", "Zillow Research"),
+    "user": ("the project's own tables", ""),
+}
+
+
+def dataset_name(dataset: str) -> str:
+    return _DATASETS[dataset][0] if dataset in _DATASETS else dataset.replace("_", " ")
+
+
+def sources_section(db: Engine) -> Section:
+    blocks: list[Block] = []
+    datasets = db.frame(script("report/datasets"))
+    if len(datasets):
+        rows = [
+            {
+                "Dataset": dataset_name(dataset)[:1].upper() + dataset_name(dataset)[1:],
+                "Usually published by": _DATASETS.get(dataset, ("", ""))[1],
+                "From": layers["first_year"].min(),
+                "To": layers["last_year"].max(),
+                "Layers": listed(layers["layer"]),
+            }
+            for dataset, layers in datasets.groupby("dataset")
+        ]
+        blocks.append(Table("Datasets", pd.DataFrame(rows)))
+    loads = db.frame(
+        """select source, kind, layer, row_count, cast(loaded_at as date) as day, content_hash
+        from loads order by load_id"""
+    )
+    if len(loads):
+        files = {
+            "File or address": loads["source"].map(public_source),
+            "Holds": loads["kind"],
+            "Layer": loads["layer"],
+            "Rows": loads["row_count"],
+            "Loaded": loads["day"],
+            "SHA-256 begins": loads["content_hash"].str[:12],
+        }
+        blocks.append(
+            Table(
+                f"Every file that was loaded ({len(loads):,})",
+                pd.DataFrame(files),
+                {"Rows": ",.0f"},
+                folded=True,
+            )
+        )
+    return Section("Data sources", blocks or [Paragraph("Nothing has been loaded yet.")], ABOUT)
+
+
+def public_source(source: str) -> str:
+    """A file's name without its folders, or an address without its login and query: the report gets published."""
+    if re.match(r"(https?|ftp)://", source, re.IGNORECASE):
+        address = urlsplit(source)
+        return f"{address.scheme}://{address.netloc.rpartition('@')[2]}{address.path}"
+    return re.split(r"[/\\]", source.rstrip("/\\"))[-1]

@@ -1,0 +1,85 @@
+"""From a warehouse to the report's file."""
+
+from datetime import date
+from pathlib import Path
+
+from tractwise.analytics.studies.storing import stored_studies
+from tractwise.common.errors import TractwiseError
+from tractwise.common.outcome import Message
+from tractwise.common.wording import counted, listed
+from tractwise.db import Engine
+from tractwise.report.blocks import Chart, Paragraph, Section
+from tractwise.report.crosswalks import crosswalks_section
+from tractwise.report.indicators.readings import Readings
+from tractwise.report.indicators.sections import Dashboard, dashboard
+from tractwise.report.page import write_page
+from tractwise.report.place import Atlas, featured_place
+from tractwise.report.settings import ReportSettings
+from tractwise.report.sources import sources_section
+from tractwise.report.studies import study_section
+
+
+def write(db: Engine, settings: ReportSettings, out: Path) -> Message:
+    if out.suffix.lower() not in (".html", ".htm") or out.is_dir():
+        raise TractwiseError(
+            f"the report is a web page, and {out} does not name one. Use a file like report.html."
+        )
+    studies = stored_studies(db)
+    place = featured_place(db, settings, studies)
+    atlas = Atlas(db, place, settings.map_layers)
+    board = (
+        dashboard(Readings(db, place, atlas), studies, settings.peer_group)
+        if place
+        else Dashboard([], set(), 0)
+    )
+    notes = _left_out(db)
+    sections = [
+        *([Section("Out of date", [Paragraph(note, "warning") for note in notes], "")] if notes else []),
+        *board.sections,
+        *(study_section(study, db) for study in studies if study.name not in board.shown_studies),
+        sources_section(db),
+        *filter(None, [crosswalks_section(db, atlas)]),
+    ]
+    title = settings.title or (
+        f"Housing indicators for {place.name}" if place and board.sections else "Neighborhood data report"
+    )
+    today = date.today()
+    write_page(
+        sections,
+        out,
+        title=title,
+        subtitle=f"Prepared on {today:%B} {today.day}, {today.year}",
+        notice=settings.notice or "",
+    )
+
+    if place and board.sections and not settings.place:
+        notes.append(
+            f"The report features {place.name} ({place.geoid} in {place.layer}). Choose another with place "
+            "under [report]."
+        )
+    if not board.sections and not notes:
+        notes.append(
+            "There are no indicators to show. `tractwise indicators` computes them, and says what each lacks."
+        )
+    charts = sum(isinstance(block, Chart) for section in sections for block in section.blocks)
+    contents = (
+        f"{counted(board.indicator_count, 'indicator')}, {counted(len(studies), 'study', 'studies')} and "
+        f"{counted(charts, 'chart')}"
+    )
+    return Message(f"Wrote {out} ({out.stat().st_size / 1e6:.1f} MB): {contents}.", tuple(notes))
+
+
+def _left_out(db: Engine) -> list[str]:
+    """Results whose inputs have changed are never shown, and the page says that they are missing."""
+    notes = []
+    if stale := db.column("select distinct layer from indicator_status where is_stale order by layer"):
+        notes.append(
+            f"Some indicators of {listed(stale)} are left out because their inputs have changed. Run "
+            "`tractwise indicators`, then write the report again."
+        )
+    if stale := db.column("select study from studies where is_stale order by study"):
+        notes.append(
+            f"These studies are left out because their inputs have changed: {listed(stale, 20)}. Run "
+            "`tractwise refresh`, then write the report again."
+        )
+    return notes
