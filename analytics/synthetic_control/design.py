@@ -1,12 +1,16 @@
 """Who is compared, over which periods and on what: the part that the long and the short form share."""
 
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from tractwise.analytics.synthetic_control.fitting import Sample
+from tractwise.analytics.synthetic_control.hull import Floats
 from tractwise.analytics.synthetic_control.timeline import Timeline
 from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import listed
@@ -29,15 +33,27 @@ class Predictor:
     first: float
     last: float
 
-    def cells(self, units: list[str]) -> pd.DataFrame:
-        window = (self.table.columns >= self.first) & (self.table.columns <= self.last)
-        return self.table.loc[:, window].dropna(axis=1, how="all").reindex(units)
+    @cached_property
+    def window(self) -> pd.DataFrame:
+        """The periods from `first` to `last` in which any unit has a value."""
+        known = ~np.isnan(self.table.to_numpy(float)).all(axis=0)
+        return self.table.loc[
+            :, known & (self.table.columns >= self.first) & (self.table.columns <= self.last)
+        ]
 
-    def means(self, units: list[str]) -> pd.Series:
-        return self.cells(units).mean(axis=1)
+    def cells(self, units: list[str]) -> Floats:
+        cells: Floats = self.window.reindex(units).to_numpy(float)
+        return cells
+
+    def means(self, units: list[str]) -> Floats:
+        """Blanks are skipped. The sums are exact, so that not even the last bit depends on the table's layout."""
+        cells = self.cells(units)
+        counts = (~np.isnan(cells)).sum(axis=1)
+        sums = np.array([math.fsum(row) for row in np.nan_to_num(cells).tolist()])
+        return sums / np.where(counts, counts, np.nan)
 
     def label(self, timeline: Timeline) -> str:
-        times = self.cells([]).columns
+        times = self.window.columns
         first, last = (times[0], times[-1]) if len(times) else (self.first, self.last)
         return f"{self.name}, {timeline.between(first, last)}"
 
@@ -136,15 +152,16 @@ class Design:
         self.predictors = list({each.label(self.timeline): each for each in predictors}.values())
         for predictor in self.predictors:
             label, means = predictor.label(self.timeline), predictor.means(self.units)
-            if np.isnan(means.iloc[0]):
+            if np.isnan(means[0]):
                 raise TractwiseError(
                     f"{self.name(self.treated)} has no value for the predictor {label}. "
                     "Change its from and to, or remove it."
                 )
-            self.drop("missing_predictor", dict.fromkeys(means.index[means.isna()], f"no value for {label}"))
+            lacking = compress(self.units, np.isnan(means))
+            self.drop("missing_predictor", dict.fromkeys(lacking, f"no value for {label}"))
         for predictor in self.predictors:
-            known = predictor.cells(self.units).dropna(axis=1, how="all").notna()
-            if patchy := [self.name(unit) for unit in known.index[~known.all(axis=1)]]:
+            blank = np.isnan(predictor.cells(self.units))
+            if patchy := [*map(self.name, compress(self.units, (blank & ~blank.all(axis=0)).any(axis=1)))]:
                 self.notes.append(
                     f"The mean of {predictor.label(self.timeline)} skips blank periods for {listed(patchy)}."
                 )
@@ -158,7 +175,7 @@ class Design:
             cause = f"a synthetic control needs at least 2 donors, but has {len(self.donors)}."
             dropped = [f"Dropped: {self.dropped_in_words()}."] if self.dropped else []
             raise TractwiseError(" ".join([cause, *dropped, *self.notes, "Add units, or loosen the rules."]))
-        means = [predictor.means(self.units).to_numpy(float) for predictor in self.predictors]
+        means = [predictor.means(self.units) for predictor in self.predictors]
         predictors = np.array(means).reshape(len(means), len(self.units)).T
         return Sample(self.outcomes.reindex(self.units).to_numpy(float), predictors, len(self.fitted_times))
 
@@ -174,7 +191,7 @@ class Design:
             if earlier:
                 last = min(predictor.last, earlier[-1])
                 moved = replace(predictor, first=min(predictor.first, last), last=last)
-                if moved.means(self.units).notna().all():
+                if not np.isnan(moved.means(self.units)).any():
                     predictors[moved.label(self.timeline)] = moved
         return replace(
             self, outcomes=self.outcomes[self.fitted_times], start=start, predictors=list(predictors.values())

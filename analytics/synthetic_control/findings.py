@@ -152,7 +152,7 @@ def _text(cells: list[str]) -> pd.Series:
 
 
 def _standing(ranking: Ranking | None) -> dict[str, float | None]:
-    return {key: ranking and getattr(ranking, key) for key in ("rank", "units_ranked", "p_value")}
+    return {key: getattr(ranking, key, None) for key in ("rank", "units_ranked", "p_value")}
 
 
 def _robustness_values(robustness: Robustness) -> dict[str, Any]:

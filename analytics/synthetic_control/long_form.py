@@ -59,7 +59,7 @@ def _predictors(
                 f"{key} runs backwards, from {timeline.label(first)} to {timeline.label(last)}. Check its from and to."
             )
         predictor = Predictor(each.column, tables[each.column], first, last)
-        if (predictor.cells([]).columns >= design.start).any():
+        if (predictor.window.columns >= design.start).any():
             design.notes.append(
                 f"The predictor {predictor.label(timeline)} reaches into the treated periods. "
                 "If the treatment moved it, matching on it hides part of the effect."

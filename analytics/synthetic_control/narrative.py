@@ -84,7 +84,7 @@ def _placebo_cautions(findings: Findings, ranking: Ranking) -> Iterator[str]:
     if ranking.units_ranked < 20:
         yield f"With {ranking.units_ranked} units, the p-value cannot fall below {1 / ranking.units_ranked:.3f}."
     better = np.mean(
-        [each.pre_mspe < findings.fit.pre_mspe for each in ranking.fits[1:] if each.converged] or [0]
+        [each.pre_mspe < findings.fit.pre_mspe for each in ranking.fits[1:] if each.converged] or [False]
     )
     if better >= _POOR_FIT_SHARE:
         yield (

@@ -67,7 +67,7 @@ class SyntheticControlSettings(Study):
                 "a synthetic control studies one thing. Give data (a file or a query), "
                 "or else indicator or variable (from the warehouse)."
             )
-        foreign = _LONG_KEYS if self.data is None else _SHORT_KEYS
+        foreign: tuple[str, ...] = _LONG_KEYS if self.data is None else _SHORT_KEYS
         if self.variable is not None:
             foreign += ("breakdown", "source_layer")
         if stray := [key for key in foreign if key in self.model_fields_set]:

@@ -1,5 +1,7 @@
 """The `synthetic-control` study."""
 
+from typing import Any
+
 from tractwise.analytics.studies import Inputs, StudyResult
 from tractwise.analytics.synthetic_control.design import Design
 from tractwise.analytics.synthetic_control.findings import Findings
@@ -30,7 +32,7 @@ class SyntheticControlStudy(SyntheticControlSettings):
             design, best, rank_among_placebos(best, search) if self.placebos else None, robustness
         )
         tables = findings.tables()
-        values = findings.values() | {"search": self.search} | origin
+        values: dict[str, Any] = {**findings.values(), "search": self.search, **origin}
         values |= {name: table for name, table in tables.items() if name not in values}
         if robustness:
             values["robustness"]["refits"] = tables["robustness"]
