@@ -47,7 +47,7 @@ class CityTraits:
 
     def keep_population(self, low: float, high: float, year: int) -> None:
         design = self._design
-        found = self._nearest(_POPULATION, year, ("acs5", "acs1"))
+        found = self._nearest(self._sources(_POPULATION, ("acs5", "acs1")), year)
         if found is None:
             design.notes.append(
                 f"No population ({_POPULATION[0]}) is loaded on layer {self._layer}, so cities of any size are donors."
@@ -69,7 +69,9 @@ class CityTraits:
 
     def keep_principal_cities(self, year: int) -> None:
         design = self._design
-        found = self._nearest((_PRINCIPAL,), year, ())
+        sources = list(self._sources((_PRINCIPAL,), ()))
+        # The Bureau's own list outranks the permit survey's flag, although it names fewer places.
+        found = self._nearest([each for each in sources if each.dataset == "cbsa"] or sources, year)
         if found is None:
             design.notes.append(
                 f"No variable {_PRINCIPAL} is loaded on layer {self._layer}, so suburbs may be among the donors."
@@ -116,16 +118,10 @@ class CityTraits:
             table = table / base.where(base > 0)
         return table.loc[:, first:last].dropna(how="all").dropna(axis=1, how="all")
 
-    def _nearest(
-        self, variables: tuple[str, ...], year: int, datasets: tuple[str, ...]
-    ) -> tuple[pd.Series, str] | None:
+    def _nearest(self, sources: Iterable[_Source], year: int) -> tuple[pd.Series, str] | None:
         """One source's values for one year: of those that cover the pool, the nearest to `year`, earlier first."""
         pool = self._design.outcomes.index
-        choices = [
-            (source, held, source.table[held].dropna())
-            for source in self._sources(variables, datasets)
-            for held in source.table.columns
-        ]
+        choices = [(source, held, source.table[held].dropna()) for source in sources for held in source.table]
         if not choices:
             return None
         coverage = [values.index.isin(pool).sum() for _, _, values in choices]
