@@ -17,7 +17,7 @@ class Mortgage(Settings):
     term_years: int = Field(30, ge=1, le=100)
     interest_rate: float | None = Field(None, ge=0, lt=0.5)
     property_tax_rate: float = Field(0.0136, ge=0, lt=0.25)
-    mortgage_insurance_rate: float = Field(0.01, ge=0, lt=0.25)
+    insurance_rate: float = Field(0.01, ge=0, lt=0.25)
     monthly_hazard_insurance: float = Field(150, ge=0)
 
 

@@ -75,7 +75,7 @@ create table tractwise_store.sites (
     position integer not null
 );
 
--- The views made by `load table --records`. The rows of each are in the table _records_<name>.
+-- The views made by `load table --records`. The rows of each are in the table records_<name>.
 create table tractwise_store.record_views (
     name text not null,
     layer text not null

@@ -6,7 +6,7 @@
 -- @name: The project's name.
 -- @address: The street address.
 -- @work: new, demolition, conversion or other, which includes rehabilitation. NULL if the file does not say.
--- @ami_percent: The income limit, as a percentage of the area median; NULL if the file does not say.
+-- @ami_percent: The income limit, as a percentage of the area median; 999 for none, NULL if unknown.
 -- @units: Units restricted to this income limit.
 -- @total_units: All units of the project. It repeats on each of the project's rows.
 -- @designation: The class of community that the file assigns the site to, such as Urban Center.

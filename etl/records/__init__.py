@@ -1,0 +1,1 @@
+"""What the readers of microdata and point records share."""

@@ -1,0 +1,26 @@
+-- The share of homes, owned or for sale, that a household with {buyer_income_share:.0%} of the area median income
+-- can afford to buy. One-year samples are averaged over {average_years} years.
+-- @label: Homes affordable to buy
+-- @unit: share
+-- @core: 8
+-- @lacks: PUMS housing files, mortgage rates, and HUD's income limits of the same years or the setting
+-- @lacks: area_median_income
+-- @layers: pums/layers
+-- @steps: pums/all_zones/pums_targets, sites/home_crosswalks, pums/pums_links, pums/area_medians,
+-- @steps: pums/pums_pieces, pums/pums_cells, pums/pums_samples, pums/sampled_households, pums/buying_costs
+-- @then: pums/pums_cases, pums/pums_tallies, pums/pums_shares, pums/lagging_averages
+select
+    homes.cell_id,
+    homes.household_id,
+    cast(null as integer) as person_number,
+    cast('' as text) as universe,
+    cast('' as text) as category,
+    homes.home_value * costs.cost_per_dollar + :mortgage_monthly_hazard_insurance
+    <= :mortgage_debt_to_income * :buyer_income_share * homes.area_median / 12 as is_counted,
+    case
+        when homes.area_median is null then 'the area median income is unknown'
+        when costs.year is null then 'the mortgage rate of the year is unknown'
+    end as obstacle
+from sampled_households as homes
+left join buying_costs as costs on homes.year = costs.year
+where homes.home_value is not null

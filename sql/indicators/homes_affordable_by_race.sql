@@ -1,0 +1,59 @@
+-- The share of a zone's single-family homes, townhouses and condominiums that the median household of each
+-- tenure and race in its region can afford to buy.
+-- @label: Homes affordable at each group's median income
+-- @unit: share
+-- @lacks: parcels, mortgage rates of their year, and PUMS files with races for the zone or its region
+-- @region:
+-- @layers: sites/parcels/layers
+-- @steps: sites/parcels/chosen_sites, sites/home_crosswalks, sites/site_homes, sites/site_zones,
+-- @steps: sites/covered_years, pums/parcel_zones/pums_targets, pums/pums_links, pums/area_medians,
+-- @steps: pums/pums_pieces, pums/pums_cells, pums/pums_samples, pums/sampled_households, pums/buying_costs,
+-- @steps: pums/parcel_zones/income_sources, pums/parcel_zones/median_incomes
+with homes as (
+    select
+        site_zones.geoid,
+        site_zones.share,
+        parcels.dataset,
+        parcels.year,
+        12 * (parcels.value * costs.cost_per_dollar + :mortgage_monthly_hazard_insurance)
+        / :mortgage_debt_to_income as income_needed
+    from chosen_sites as parcels
+    inner join site_zones on parcels.site_id = site_zones.site_id
+    inner join buying_costs as costs on parcels.year = costs.year
+    where parcels.structure in ('single_family', 'townhouse', 'condominium') and parcels.value is not null
+)
+
+-- The margin is half the gap between the shares at the two ends of the median's own margin.
+select
+    homes.geoid,
+    homes.dataset,
+    homes.year,
+    incomes.breakdown,
+    sum(case when homes.income_needed <= incomes.income then homes.share else 0 end) / sum(homes.share) as value,
+    case
+        when incomes.moe is not null
+            then sum(case when abs(homes.income_needed - incomes.income) <= incomes.moe then homes.share else 0 end)
+            / (2 * sum(homes.share))
+    end as moe,
+    concat_ws(
+        '; ',
+        concat('at a median income of ', cast(round(incomes.income) as bigint), ' dollars (', sources.origin, ')'),
+        case when incomes.records < 30 then 'the median rests on fewer than 30 records' end,
+        case when min(homes.share) < 0.999 then 'records without coordinates were spread by a crosswalk' end,
+        covered.caution
+    ) as note
+from homes
+inner join covered_years as covered
+    on homes.geoid = covered.geoid and homes.dataset = covered.dataset and homes.year = covered.year
+inner join income_sources as sources on homes.geoid = sources.geoid and homes.year = sources.year
+inner join median_incomes as incomes on sources.sample_id = incomes.sample_id
+group by
+    homes.geoid,
+    homes.dataset,
+    homes.year,
+    incomes.breakdown,
+    incomes.income,
+    incomes.moe,
+    incomes.records,
+    sources.origin,
+    covered.caution

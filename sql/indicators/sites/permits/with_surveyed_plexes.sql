@@ -1,0 +1,20 @@
+-- The totals from records, and beside them the whole years of the Building Permits Survey.
+select geoid, dataset, year, breakdown, source_layer, value, note
+from site_totals
+union all
+select
+    geoid,
+    dataset,
+    year,
+    null as breakdown,
+    null as source_layer,
+    case when count(estimate) = 2 then sum(estimate) end as value,
+    min(note) as note
+from panel
+where
+    layer = :layer
+    and dataset = 'permits'
+    and variable in ('units_2', 'units_3_4')
+    and period_start = make_date(year, 1, 1)
+    and period_end = make_date(year, 12, 31)
+group by geoid, dataset, year
