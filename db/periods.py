@@ -1,7 +1,7 @@
 """The span of time that a value describes."""
 
 from calendar import monthrange
-from datetime import date
+from datetime import date, timedelta
 from typing import NamedTuple
 
 from tractwise.common.errors import TractwiseError
@@ -31,3 +31,16 @@ class Period(NamedTuple):
     @classmethod
     def month(cls, year: int, month: int) -> "Period":
         return cls(date(year, month, 1), date(year, month, monthrange(year, month)[1]))
+
+    @classmethod
+    def months(cls, year: int, first: int, last: int) -> "Period":
+        return cls(date(year, first, 1), cls.month(year, last).end)
+
+    @classmethod
+    def week_ending(cls, day: date) -> "Period":
+        return cls(day - timedelta(days=6), day)
+
+    def __str__(self) -> str:
+        if (self.start.month, self.start.day, self.end.month, self.end.day) != (1, 1, 12, 31):
+            return f"{self.start} to {self.end}"
+        return "-".join(dict.fromkeys((str(self.start.year), str(self.end.year))))

@@ -11,13 +11,22 @@ Kind = Literal["count", "rate", "median", "fixed", "undeclared"]
 Basis = Literal["area", "people", "housing"]
 
 _DETAILED_LINE = re.compile(r"(?P<table>[BC](?P<subject>\d\d)\d{3})(?P<race>[A-I]?)(?:PR)?_\d{3}")
-_PROFILE_LINE = re.compile(r"S\d{4}[A-Z]*_C\d\d_\d{3}|[DC]P\d\d\w*")
+_PROFILE_LINE = re.compile(r"S\d{4}[A-Z]*_C\d\d_\d{3}|[DC]P\d\d(PR)?_[\d_]+P?")
 _DECENNIAL_LINE = re.compile(r"(?P<subject>[PH])(?P<table>\d+)[A-I]?_\d{3}N?")
+_OLDER_DECENNIAL_LINE = re.compile(r"(?P<subject>[PH])(?P<table>\d{3})[A-I]?\d{3}")
+_CHAS_LINE = re.compile(r"(T\d{1,2}[A-C]?)_EST(\d+)")
 _REDISTRICTING_TABLES = 5
 _NOT_A_COUNT = re.compile(
     r"median|average|percent|pct|density|per ?capita|%"
     r"|\b(med|mean|avg|rates?|ratio|shares?|perc|per|prop|proportion|frac|fraction|index|gini|quartile|quintile"
-    r"|rank|score|price|lat|latitude|lon|lng|longitude)\b"
+    r"|rank|score|price|lat|latitude|lon|lng|longitude|pci|hhi|mhi|ami|mfi)\b"
+    r"|\b(avg|mean(?!s)|med(?!i[acu]|ite))|^((asking|gross|monthly|household|hh) )?(rent|income)$"
+)
+_MONEY = re.compile(
+    r"rent\b|income|\binc\b|hhinc|price|value|val\b|cost|wage|earnings|hhi\b|\b(pci|mhi|ami|mfi)\b"
+)
+_PROPORTION = re.compile(
+    r"percent|pct|%|share|ratio|\b(rates?|perc|prop|frac|index|rank|score|burden|change|growth)\b"
 )
 _LABEL_OF_NO_COUNT = re.compile(
     r"(^|!!|: )(median|mean|average|per capita|percent|gini|\w+ quartile)\b", re.I
@@ -59,12 +68,32 @@ def describe(name: str, label: str | None = None) -> Variable:
     if _PROFILE_LINE.fullmatch(code):
         # These tables mix counts, percentages and medians, and their labels do not always tell which.
         return Variable(code, "undeclared", label, origin="assumed")
-    if (decennial := _DECENNIAL_LINE.fullmatch(code)) and int(decennial["table"]) <= _REDISTRICTING_TABLES:
+    if chas := _CHAS_LINE.fullmatch(code):
+        return Variable(f"{chas[1]}_est{chas[2]}", label=label, basis="housing")
+    decennial = _DECENNIAL_LINE.fullmatch(code) or _OLDER_DECENNIAL_LINE.fullmatch(code)
+    if decennial and int(decennial["table"]) <= _REDISTRICTING_TABLES:
         return Variable(code, label=label, basis="housing" if decennial["subject"] == "H" else "people")
     words = _words(name)
     unsummable = _NOT_A_COUNT.search(words) or _LABEL_OF_NO_COUNT.search(label or "")
     basis = "housing" if _HOUSING.search(words) else "people"
-    return Variable(name, "undeclared" if unsummable else "count", label, basis=basis, origin="assumed")
+    dollars = bool(unsummable and _MONEY.search(words) and not _PROPORTION.search(words))
+    kind: Kind = "undeclared" if unsummable else "count"
+    return Variable(name, kind, label, basis=basis, dollars=dollars, origin="assumed")
+
+
+def is_census_code(name: str) -> bool:
+    lines = (_DETAILED_LINE, _PROFILE_LINE, _DECENNIAL_LINE, _OLDER_DECENNIAL_LINE)
+    return any(line.fullmatch(name.upper()) for line in lines)
+
+
+def open_bin_codes(name: str, year: int) -> tuple[float, float] | None:
+    """The values that a release prints for a median in its lowest and in its highest bin."""
+    line = _DETAILED_LINE.fullmatch(name)
+    for entry in _built_in()["open_bin_codes"]:
+        in_release = entry.get("first_year", 0) <= year <= entry.get("last_year", 9999)
+        if in_release and (line["table"] if line else name) in entry["tables"]:
+            return entry["bottom"], entry["top"]
+    return None
 
 
 def declared(name: str, kind: Kind, base: str | None = None) -> Variable:

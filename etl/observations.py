@@ -1,6 +1,6 @@
 """Writing values. Every loader ends here."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -19,22 +19,21 @@ class Series(NamedTuple):
     variable: str
 
 
+class Disagreement(NamedTuple):
+    series: Series
+    geoid: str
+    load_id: int
+
+
 def write_observations(
-    db: Engine, layer: str, series: Sequence[Series], values: pa.Table, load_id: int
+    db: Engine, layer: str, series: Sequence[Series], values: pa.Table | Iterable[pa.Table], load_id: int
 ) -> list[int]:
     """Store values in place of any with the same key, and return the id of each series.
 
-    `values` has columns series (a position in `series`), geoid, estimate, moe and note, with one row per
-    key. Rows in order of geoid make queries for one county fast.
+    `values`, or each batch of them, has columns series (a position in `series`), geoid, estimate, moe and
+    note, with one row per key. Rows in order of geoid make queries for one county fast.
     """
-    stored = {
-        Series(dataset, Period(start, end), variable): series_id
-        for series_id, dataset, start, end, variable in db.rows(
-            "select series_id, dataset, period_start, period_end, variable from tractwise_store.series "
-            "where layer = :layer",
-            layer=layer,
-        )
-    }
+    stored = _stored_series(db, layer)
     new = [one for one in series if one not in stored]
     ids = stored | {one: series_id for series_id, one in enumerate(new, db.next_id("series", "series_id"))}
     series_ids = [ids[one] for one in series]
@@ -46,16 +45,52 @@ def write_observations(
         "variable": [one.variable for one in series],
     }
     db.stage("incoming_series", pa.table(described))
-    db.stage(
-        "incoming_values", values.append_column("series_id", described["series_id"].take(values["series"]))
-    )
-    if len(new) < len(series):
-        db.execute(script("load/delete_replaced_values"))
-    db.execute(script("load/insert_values"), layer=layer, load_id=load_id)
-    db.discard("incoming_values")
+    db.execute(script("load/insert_series"), layer=layer, load_id=load_id)
+    for _ in _staged(db, [values] if isinstance(values, pa.Table) else values, series_ids):
+        if len(new) < len(series):
+            db.execute(script("load/delete_replaced_values"))
+        db.execute(script("load/insert_values"), load_id=load_id)
     for table in ("series", "observations"):
         db.analyze(f"tractwise_store.{table}")
     return series_ids
+
+
+def holds_already(db: Engine, layer: str, series: Sequence[Series], batches: Iterable[pa.Table]) -> bool:
+    """Whether writing the values would change none."""
+    stored = _stored_series(db, layer)
+    staged = _staged(db, batches, [stored.get(one) for one in series])
+    return all(db.scalar(script("load/count_held_values")) == len(batch) for batch in staged)
+
+
+def first_disagreement(
+    db: Engine, layer: str, series: Sequence[Series], batches: Iterable[pa.Table], load_ids: Sequence[int]
+) -> Disagreement | None:
+    """A value that differs from what one of the loads stored under its key."""
+    stored = _stored_series(db, layer)
+    if not load_ids or stored.keys().isdisjoint(series):
+        return None
+    for _ in _staged(db, batches, [stored.get(one) for one in series]):
+        for position, geoid, load_id in db.rows(script("load/first_disagreement"), load_ids=list(load_ids)):
+            return Disagreement(series[position], geoid, load_id)
+    return None
+
+
+def _stored_series(db: Engine, layer: str) -> dict[Series, int]:
+    rows = db.rows(
+        "select series_id, dataset, period_start, period_end, variable from tractwise_store.series "
+        "where layer = :layer",
+        layer=layer,
+    )
+    return {Series(dataset, Period(start, end), name): key for key, dataset, start, end, name in rows}
+
+
+def _staged(db: Engine, batches: Iterable[pa.Table], series_ids: Sequence[int | None]) -> Iterator[pa.Table]:
+    """Make each batch in turn the relation incoming_values."""
+    ids = pa.array(series_ids, pa.int32())
+    for batch in batches:
+        db.stage("incoming_values", batch.append_column("series_id", ids.take(batch["series"])))
+        yield batch
+        db.discard("incoming_values")
 
 
 def unpivot(

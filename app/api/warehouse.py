@@ -83,8 +83,8 @@ class Warehouse:
 
     def load_table(
         self,
-        source: PathLike | Sequence[PathLike],
-        layer: str,
+        source: PathLike | pd.DataFrame | Sequence[PathLike],
+        layer: str | None = None,
         *,
         year: int | None = None,
         id: str | None = None,
@@ -92,12 +92,41 @@ class Warehouse:
         rates: Mapping[str, str] | None = None,
         counts: str | Sequence[str] = (),
         rename: Mapping[str, str] | None = None,
+        columns: str | Sequence[str] = (),
+        by: str | None = None,
+        table: str | None = None,
+        level: str | None = None,
+        other_layer: str | None = None,
+        sheet: str | None = None,
+        decimal: str | None = None,
+        records: str | None = None,
+        crs: str | int | None = None,
     ) -> LoadResult:
-        """Load tables of values for a layer's zones. `rates` maps each rate or median to its base."""
-        from tractwise.etl.tables import TableOptions, load_table
+        """Load files, folders, patterns or a data frame. `rates` maps each rate or median to its base."""
+        from tractwise.common.settings import validate
+        from tractwise.etl.tables import TableOptions, load_frame, load_table
 
-        options = TableOptions(year, id, dataset, dict(rates or {}), _names(counts), dict(rename or {}))
+        given = {
+            "year": year,
+            "id": id,
+            "dataset": dataset,
+            "rates": dict(rates or {}),
+            "counts": _names(counts),
+            "rename": dict(rename or {}),
+            "columns": _names(columns),
+            "by": by,
+            "table": table,
+            "level": level,
+            "other_layer": other_layer,
+            "sheet": sheet,
+            "decimal": decimal,
+            "records": records,
+            "crs": f"EPSG:{crs}" if isinstance(crs, int) else crs,
+        }
+        options = validate(TableOptions, given, "load table")
         with self._writing() as db:
+            if hasattr(source, "to_parquet"):
+                return load_frame(db, source, layer, options)
             return load_table(db, _paths(source), layer, options)
 
     def crosswalk(

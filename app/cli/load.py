@@ -59,8 +59,15 @@ def zones(
 
 @app.command()
 def table(
-    files: Annotated[list[Path], typer.Argument(help="Tables, as they were downloaded or saved.")],
-    layer: Layer,
+    files: Annotated[
+        list[Path], typer.Argument(help="Tables, as they were downloaded or saved; or folders.")
+    ],
+    layer: Annotated[
+        str | None,
+        typer.Option(
+            help="The layer's name, like tracts_2020. It is created if need be. National series need none."
+        ),
+    ] = None,
     year: Annotated[
         int | None, typer.Option(help="The year, if the file does not say; a period's last.")
     ] = None,
@@ -77,6 +84,28 @@ def table(
     rename: Annotated[
         list[str] | None, typer.Option(metavar="COL=VARIABLE", help="Load a column under another name.")
     ] = None,
+    columns: Annotated[list[str] | None, typer.Option(metavar="COL,COL", help="Load only these.")] = None,
+    by: Annotated[
+        str | None, typer.Option(metavar="COL", help="Make a variable for each value of this column.")
+    ] = None,
+    table: Annotated[
+        str | None, typer.Option(help="What a renamed FactFinder or Zillow file holds, like B19001 or zori.")
+    ] = None,
+    level: Annotated[
+        str | None,
+        typer.Option(help="The rows to take from a file of several levels, like tract or block-group."),
+    ] = None,
+    other_layer: Annotated[str | None, typer.Option(help="The layer at a crosswalk's other end.")] = None,
+    sheet: Annotated[str | None, typer.Option(help="Which sheet of a workbook to read.")] = None,
+    decimal: Annotated[
+        str | None, typer.Option(metavar=".|,", help="The decimal mark, if the file leaves doubt.")
+    ] = None,
+    records: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Keep the rows as they are, as a view of this name.")
+    ] = None,
+    crs: Annotated[
+        str | None, typer.Option(help="The CRS of records' x and y columns, like EPSG:26915.")
+    ] = None,
     db: Db = None,
 ) -> None:
     """Load values for a layer's zones, in place of earlier values of the same key."""
@@ -91,5 +120,14 @@ def table(
             rates=rates,
             counts=split_names(counts),
             rename=renamed,
+            columns=split_names(columns),
+            by=by,
+            table=table,
+            level=level,
+            other_layer=other_layer,
+            sheet=sheet,
+            decimal=decimal,
+            records=records,
+            crs=crs,
         )
     tell(loaded)

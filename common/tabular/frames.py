@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 from tractwise.common.tabular.decoding import open_bytes
-from tractwise.common.tabular.grids import read_typed
+from tractwise.common.tabular.formats import read_typed
 from tractwise.common.tabular.numbers import share_of_numbers
 from tractwise.common.tabular.table import Table
 

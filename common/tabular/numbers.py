@@ -126,7 +126,7 @@ class _Spellings:
             self._refuse(np.isinf(numbers), "is too large", "Correct it.")
         for symbol, value in self.style.symbols.items():
             numbers[_is_in(self.words, (symbol,))] = value
-        return numbers[self.codes]
+        return numbers.take(self.codes)
 
     def _decimal_mark(self) -> Mark:
         only_point, only_comma = self.fits["."] & ~self.fits[","], self.fits[","] & ~self.fits["."]
@@ -145,7 +145,7 @@ class _Spellings:
             return ","
         if commas != points and self.style.expect:
             return "," if (self.style.expect == "small") == commas else "."
-        in_dollars = _matches(self.words[:], r"^[-(]?\$").any()
+        in_dollars = _matches(self.words, r"^[-(]?\$").any()
         if self.style.separator in (",", None) or in_dollars:
             return "."
         if commas or (points and self.style.separator == ";"):

@@ -3,7 +3,6 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +12,8 @@ import pyarrow.compute as pc
 
 from tractwise.common.columns import find_column, require_column
 from tractwise.common.errors import TractwiseError
-from tractwise.common.tabular.grids import TEXT, Row, open_grid, read_rows
+from tractwise.common.tabular.formats import open_grid
+from tractwise.common.tabular.grids import TEXT, Row
 from tractwise.common.tabular.headers import column_names, find_header
 from tractwise.common.tabular.numbers import Mark, NumberStyle, parse_numbers
 
@@ -38,9 +38,8 @@ class Table:
         self.head, self.sheet, self.sheets = self._grid.head, self._grid.sheet, self._grid.sheets
         if not any(map(any, self.head)):
             raise TractwiseError(f"{self.origin} is empty. Check that it was saved or downloaded whole.")
-        self.style = NumberStyle(self._grid.separator, decimal if self._grid.separator else None)
-        if decimal and not self._grid.starts_with_header:
-            self.style = replace(self.style, decimal=decimal)
+        # Parquet, Stata and JSON hold numbers, whose decimal mark is not the user's to choose.
+        self.style = NumberStyle(self._grid.separator, None if self._grid.starts_with_header else decimal)
         if header:
             self.use_header(0 if self._grid.starts_with_header else find_header(self.head))
         else:
@@ -57,6 +56,10 @@ class Table:
         self._names = column_names(names, self._width)
         self.columns = list(dict.fromkeys(name for name in self._names if name))
         self.preamble = self.head[: max(position, 0)]
+
+    def rename(self, old: str, new: str) -> None:
+        self._names = [new if name == old else name for name in self._names]
+        self.columns = list(dict.fromkeys(name for name in self._names if name))
 
     def column(self, *names: str) -> str | None:
         """The first of the names that is a column, as the file spells it."""
@@ -75,7 +78,7 @@ class Table:
 
     def rows(self) -> list[Row]:
         """Every row of the file as it stands, for layouts whose rows differ in length."""
-        return read_rows(self._grid)
+        return [[cell.strip() for cell in row] for row in self._grid.rows()]
 
     def cells(self, columns: Sequence[str] | None = None) -> pd.DataFrame:
         """Trimmed text with blanks missing, indexed by the row's number in the file.
@@ -133,7 +136,7 @@ def _is_data(frame: pd.DataFrame) -> np.ndarray:
         for position in np.flatnonzero(data)[::-1]:
             cells = frame.iloc[position].dropna().tolist()
             is_prose = not any(re.fullmatch(r"[-+$]?[\d.,]+%?", cell) for cell in cells[1:])
-            is_labelled = re.match(r"(?i)(sources?|notes?)\b.*:|#", cells[0])
+            is_labelled = re.match(r"(?i)(sources?|notes?)\b.*:|# ", cells[0])
             if not (is_labelled or (is_prose and len(cells) == 1 and _FOOTNOTE.match(cells[0]))):
                 break
             data[position] = False

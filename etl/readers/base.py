@@ -1,5 +1,6 @@
 """What a reader is. A module of this package that defines `READER` is found by itself."""
 
+import re
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,6 +11,11 @@ from tractwise.common.tabular import Table
 from tractwise.db import Engine
 from tractwise.etl.loads import LoadResult
 from tractwise.etl.readers.options import TableOptions
+
+STRUCTURAL_NAME = re.compile(
+    r"(?i).*_moe|moe|year|month|date|period(_start|_end)?|geoid|name|variable|estimate|value"
+)
+"""Renaming a column to one of these gives it a role. Other new names apply to variables, once read."""
 
 
 @dataclass(frozen=True)
@@ -25,7 +31,11 @@ class Source:
     @cached_property
     def table(self) -> Table:
         """Reads only the header. `table.cells(columns)` gives text, and `table.numbers(cells)` floats."""
-        return Table(self.path, self.shown, sheet=self.options.sheet, decimal=self.options.decimal)
+        table = Table(self.path, self.shown, sheet=self.options.sheet, decimal=self.options.decimal)
+        for old, new in self.options.rename.items():
+            if STRUCTURAL_NAME.fullmatch(new) and (column := table.column(old)):
+                table.rename(column, new)
+        return table
 
 
 class Reader(ABC):

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from tractwise.common.settings import Settings
+from tractwise.common.settings import Names, Settings
 
 Level = Literal[
     "nation",
@@ -26,11 +26,14 @@ class TableOptions(Settings):
     id: str | None = None
     dataset: str | None = Field(None, min_length=1)
     rates: dict[str, str] = Field(default_factory=dict)
-    counts: tuple[str, ...] = ()
+    counts: Names = ()
     rename: dict[str, str] = Field(default_factory=dict)
-    columns: tuple[str, ...] = ()
+    columns: Names = ()
     table: str | None = None
     level: Level | None = None
-    target: str | None = None
+    by: str | None = None
+    other_layer: str | None = None
     sheet: str | None = None
     decimal: Literal[".", ","] | None = None
+    records: str | None = None
+    crs: str | None = None

@@ -8,6 +8,10 @@ inner join tractwise_store.observations
     on incoming.series_id = observations.series_id and incoming.geoid = observations.geoid
 where
     observations.load_id = any(:load_ids)
-    and (incoming.estimate is distinct from observations.estimate or incoming.moe is distinct from observations.moe)
+    and coalesce(observations.note, '') not like 'provisional:%'
+    and (
+        incoming.estimate is distinct from observations.estimate
+        or incoming.moe is distinct from observations.moe
+    )
 order by incoming.geoid, incoming.series
 limit 1

@@ -1,0 +1,120 @@
+"""Delimited text, whatever its separator."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from itertools import chain, islice
+from pathlib import Path
+
+import pyarrow as pa
+from pyarrow import csv as arrow_csv
+
+from tractwise.common.errors import TractwiseError
+from tractwise.common.tabular.decoding import detect_encoding, open_bytes
+from tractwise.common.tabular.grids import HEAD_ROWS, TEXT, Grid, Row, as_columns, holds_number
+
+_SEPARATORS = (",", "\t", ";", "|")
+
+
+class DelimitedGrid(Grid):
+    separator: str
+
+    def __init__(self, path: Path, origin: str) -> None:
+        self._path, self._origin, self._encoding = path, origin, detect_encoding(path)
+        with self._lines() as lines:
+            self._first_lines = first = list(islice(lines, 2 * HEAD_ROWS))
+        if any("\x00" in line.rstrip("\x00") for line in first):
+            raise TractwiseError(f"{origin} is not a table. Give a CSV, Excel, Parquet, Stata or JSON file.")
+        declared = re.fullmatch(r'"?sep=(.)"?', first[0].rstrip("\r\n")) if first else None
+        self.separator = declared[1] if declared else max(_SEPARATORS, key=lambda mark: _fit(first, mark))
+        self.head = [[cell.strip() for cell in row] for row in islice(self._split(first), HEAD_ROWS)]
+        if declared:
+            self.head[0] = []
+
+    def read(self, start: int, width: int, positions: Sequence[int]) -> list[pa.Array]:
+        with suppress(pa.ArrowInvalid, UnicodeError):
+            if columns := self._read_regular(start, width, positions):
+                return columns
+        rows, last_line = self._all_rows()
+        is_short = 1 < len(rows[-1]) < width and all(
+            len(row) >= width for row in rows[start:-1] if len(row) > 1
+        )
+        if (
+            is_short
+            and not last_line.endswith(("\n", "\r"))
+            and holds_number([cell or "0" for cell in rows[-1][1:]])
+        ):
+            raise TractwiseError(
+                f"{self._origin}, row {len(rows)}: the file stops in the middle of a row. Download it again."
+            )
+        return as_columns(rows[start:], start, width, positions, self._origin)
+
+    def rows(self) -> list[Row]:
+        return self._all_rows()[0]
+
+    def _all_rows(self) -> tuple[list[Row], str]:
+        """The rows, and the file's last line."""
+        with self._lines() as lines:
+            content = list(lines)
+        # An open quotation mark swallows all that follows it, this extra row too.
+        rows = list(self._split([*content, "end"]))
+        if rows.pop() != ["end"]:
+            raise TractwiseError(
+                f"{self._origin}, row {len(rows) + 1}: a quotation mark is never closed. Close or remove it."
+            )
+        return rows, content[-1]
+
+    def _read_regular(self, start: int, width: int, positions: Sequence[int]) -> list[pa.Array] | None:
+        """Arrow's reader is many times faster than Python's, but takes only tidy rows of one length."""
+        # Arrow skips lines, not rows, and does not see a quotation mark that follows a space.
+        spans_lines = any("\n" in cell or "\r" in cell for row in self.head[:start] for cell in row)
+        if spans_lines or any(f'{self.separator} "' in line for line in self._first_lines):
+            return None
+        names = [str(position) for position in range(width)]
+        with open_bytes(self._path) as file:
+            table = arrow_csv.read_csv(
+                file,
+                arrow_csv.ReadOptions(
+                    column_names=names, skip_rows=start, encoding=self._encoding, block_size=2**23
+                ),
+                arrow_csv.ParseOptions(
+                    delimiter=self.separator, newlines_in_values=True, ignore_empty_lines=False
+                ),
+                arrow_csv.ConvertOptions(
+                    column_types=dict.fromkeys(names, TEXT),
+                    include_columns=[names[position] for position in dict.fromkeys((*positions, width - 1))],
+                    strings_can_be_null=True,
+                    null_values=[""],
+                ),
+            )
+        last_cell = table[names[-1]][-1].as_py() if table.num_rows else None
+        # A line break there may mean that an open quotation mark swallowed the last rows.
+        return None if "\n" in (last_cell or "") else table.columns[: len(positions)]
+
+    def _split(self, lines: Iterable[str]) -> Iterator[Row]:
+        reader = csv.reader(lines, delimiter=self.separator, skipinitialspace=True)
+        try:
+            yield from reader
+        except csv.Error as error:
+            raise TractwiseError(
+                f"{self._origin}, near row {reader.line_num}: {error}. Look for an unclosed quotation mark."
+            ) from error
+
+    @contextmanager
+    def _lines(self) -> Iterator[Iterator[str]]:
+        with open_bytes(self._path) as file:
+            text = io.TextIOWrapper(file, self._encoding, errors="replace", newline="")  # type: ignore[type-var]
+            first = text.readline().removeprefix("\ufeff").removeprefix("ï»¿")
+            yield (line for line in chain([first], text) if line.strip("\x1a\x00"))
+
+
+def _fit(lines: list[str], separator: str) -> tuple[int, int]:
+    """How many rows a separator cuts to the commonest width, and that width."""
+    try:
+        widths = Counter(map(len, csv.reader(lines, delimiter=separator, skipinitialspace=True)))
+    except csv.Error:
+        return 0, 0
+    return max(((rows, width) for width, rows in widths.items() if width > 1), default=(0, 0))

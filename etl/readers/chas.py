@@ -1,0 +1,42 @@
+"""HUD's Comprehensive Housing Affordability Strategy tables."""
+
+import re
+
+from tractwise.db.periods import Period
+from tractwise.db.variables import describe
+from tractwise.etl.readers.base import Source
+from tractwise.etl.readers.dates import row_periods
+from tractwise.etl.readers.releases import settle_year
+from tractwise.etl.readers.sentinels import Measure, read_numbers
+from tractwise.etl.readers.values import RowPeriods, ValueReader, Values
+from tractwise.etl.readers.zones import find_zones
+
+_ESTIMATE = r"T\d{1,2}[A-C]?_est\d+"
+_SPAN = re.compile(r"(\d{4})thru(\d{4})")
+
+
+class ChasReader(ValueReader):
+    def recognises(self, source: Source) -> bool:
+        return bool(source.table.matching(_ESTIMATE)) and not source.table.column("year")
+
+    def read(self, source: Source) -> Values:
+        table, notes = source.table, list[str]()
+        measures = [
+            Measure(name, name, table.column(name.lower().replace("_est", "_moe")))
+            for name in table.matching(_ESTIMATE)
+        ]
+        cells = table.cells()
+        zones = find_zones(source, cells.drop(columns=table.matching(r"T\w+_(est|moe)\d+"))).zones
+        if (column := table.column("source")) and _SPAN.fullmatch(cells[column].fillna("").iloc[0].lower()):
+            periods = row_periods(cells[column], source.shown, "chas")
+            settle_year(source, max(periods.periods).end.year, notes)
+        else:
+            named = _SPAN.search(source.shown)
+            year = settle_year(source, int(named[2]) if named else None, notes)
+            periods = RowPeriods.same(Period.ending(year, "chas"), len(cells))
+        variables = [describe(measure.name) for measure in measures]
+        numbers = read_numbers(table, cells, measures, census=True)
+        return Values.crossing(zones, source.options.dataset or "chas", periods, variables, numbers, notes)
+
+
+READER = ChasReader()

@@ -1,0 +1,33 @@
+"""National series as FRED exports them: a date, then a column for each series."""
+
+import re
+
+from tractwise.etl.readers.base import Source
+from tractwise.etl.readers.dates import row_periods
+from tractwise.etl.readers.national import NATIONAL_SERIES, NationalReader, national_values
+from tractwise.etl.readers.values import Values
+
+
+class FredReader(NationalReader):
+    def recognises(self, source: Source) -> bool:
+        table = source.table
+        series = table.matching(NATIONAL_SERIES)
+        return bool(series and _date_column(source)) and len(series) == len(table.columns) - 1
+
+    def read(self, source: Source) -> Values:
+        cells, dates = source.table.cells(), _date_column(source)[0]
+        periods = row_periods(cells[dates], source.shown, "")
+        series = cells.drop(columns=dates)
+        # A few weeks of rates are too few for their spacing to tell.
+        if all(re.match("(?i)MORT", name) for name in series) and all(
+            one.start == one.end for one in periods.periods
+        ):
+            periods = row_periods(cells[dates], source.shown, "", "week")
+        return national_values(source, series, periods)
+
+
+def _date_column(source: Source) -> list[str]:
+    return source.table.matching(r"date|observation[_ ]date")
+
+
+READER = FredReader()

@@ -1,0 +1,91 @@
+"""The dataset and year of a file that has no column for them."""
+
+import re
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from tractwise.common.errors import TractwiseError
+from tractwise.db.periods import Period
+from tractwise.etl.readers.base import Source
+
+# The names that publishers give their files, and the Census API's addresses.
+_PUBLISHED_NAMES = (
+    r"acs[a-z]{2,3}(?P<span>[135])y(?P<year>\d{4})",
+    r"acs_(?P<year>\d\d)_(?P<span>[135])yr",
+    r"acs_?(?P<year>\d{4})_(?P<span>[135])yr",
+    r"/data/(?P<year>\d{4})/acs/acs(?P<span>[135])",
+    r"decennial[a-z]+\d?(?P<year>\d{4})\.",
+    r"\bdec_(?P<year>\d\d)_(sf|pl|\d)",
+    r"/data/(?P<year>\d{4})/dec/",
+)
+_SPAN = re.compile(r"acs[-_ ]?([135])(?!\d)|(?<!\d)([135])[-_ ]?(?:yr|year)")
+_YEAR = r"(?<!\d)(?:1[89]|20)\d\d(?!\d)"
+# Download dates, and the vintage of the zones, are not the year of the values.
+_OTHER_YEARS = re.compile(
+    rf"{_YEAR}-\d\d-\d\d|\d\d?-\d\d?-{_YEAR}|(tracts?|groups?|blocks?|pumas?)[-_ ]?{_YEAR}|{_YEAR}[-_ ]?(tracts|bound)"
+)
+_DOLLAR_YEAR = re.compile(r"in (\d{4}) inflation-adjusted", re.IGNORECASE)
+
+
+class Release(NamedTuple):
+    dataset: str | None = None
+    year: int | None = None
+
+
+def file_name(source: Source) -> str:
+    return re.split(r"[/\\]", source.shown.partition("?")[0])[-1]
+
+
+def published_release(source: Source) -> Release:
+    """What the file's name, or else its folder's or archive's, says in a publisher's own pattern."""
+    for text in (file_name(source), source.path.name, source.shown):
+        for pattern in _PUBLISHED_NAMES:
+            if match := re.search(pattern, text, re.IGNORECASE):
+                span, year = match.groupdict().get("span"), int(match["year"])
+                return Release(f"acs{span}" if span else "decennial", year if year > 99 else 2000 + year)
+    span = _SPAN.search(file_name(source).lower())
+    return Release(f"acs{span[1] or span[2]}" if span else None)
+
+
+def year_in_labels(labels: Iterable[str | None]) -> int | None:
+    years = {int(match[1]) for label in labels if (match := _DOLLAR_YEAR.search(label or ""))}
+    return years.pop() if len(years) == 1 else None
+
+
+def settle_year(source: Source, stated: int | None, notes: list[str]) -> int:
+    """The year that the file states, else the user's, else one that its name happens to hold."""
+    given = source.options.year
+    if stated and given and stated != given:
+        raise TractwiseError(
+            f"{source.shown} describes {stated}, and --year says {given}. Drop --year, or load this file by itself."
+        )
+    if year := stated or given:
+        return year
+    years = [int(year) for year in re.findall(_YEAR, _OTHER_YEARS.sub("", file_name(source).lower()))]
+    if len(years) == 1 or (len(years) == 2 and years[1] - years[0] == 4):
+        notes.append(f"Took the year {years[-1]} from the name {file_name(source)}; --year gives another.")
+        return years[-1]
+    raise TractwiseError(
+        f"{source.shown} does not say which year it describes. Pass --year; for several years, the last."
+    )
+
+
+def census_dataset(source: Source, stated: str | None, is_acs: bool, notes: list[str]) -> str:
+    if dataset := source.options.dataset or stated:
+        return dataset
+    if is_acs:
+        notes.append("Taken as 5-year estimates (acs5); pass --dataset acs1 if they are of one year.")
+    return "acs5" if is_acs else "decennial"
+
+
+def census_period(
+    source: Source, labels: Iterable[str | None], is_acs: bool, notes: list[str]
+) -> tuple[str, Period]:
+    release = published_release(source)
+    year = settle_year(source, release.year or (year_in_labels(labels) if is_acs else None), notes)
+    dataset = census_dataset(source, release.dataset, is_acs, notes)
+    # A dataset of the user's own naming still spans the years of its release.
+    spans_as = (
+        dataset if dataset in ("acs1", "acs3", "acs5") else release.dataset or ("acs5" if is_acs else dataset)
+    )
+    return dataset, Period.ending(year, spans_as)
