@@ -8,7 +8,6 @@ import numpy as np
 
 from tractwise.analytics.fixed_point import FixedPoint, solve_fixed_point
 from tractwise.analytics.sorting.choice_sets import Block, Cells, Floats, Indices
-from tractwise.analytics.sorting.clearing import exponentiate
 from tractwise.common.progress import track
 
 _NEARLY_THERE = 1e-4
@@ -34,6 +33,12 @@ class Market:
     price_taste: Floats
     social_tastes: Floats
 
+    def __post_init__(self) -> None:
+        # With each household's best at 0, exp() needs no rescaling on each of the many passes.
+        self.utilities.update(
+            lambda _, cells: np.subtract(cells, cells.max(axis=1, keepdims=True), out=cells)
+        )
+
     @cached_property
     def no_change(self) -> tuple[Floats, Floats]:
         return np.zeros(len(self.supply)), np.zeros((int(self.neighborhood.max()) + 1, self.traits.shape[1]))
@@ -44,7 +49,7 @@ class Market:
         for block, cells in self.utilities:
             utilities = block.products(self._tastes[block.rows], changes)
             utilities += cells
-            yield block, exponentiate(utilities)
+            yield block, np.exp(utilities, out=utilities)
 
     def respond(self, price_change: Floats, composition_change: Floats) -> tuple[Floats, Floats, Floats]:
         """log(demand / supply), the mean distaste for price in each home's demand, and the composition."""
@@ -108,7 +113,7 @@ def solve_equilibrium(
         reversals = reversals + 1 if (gap * last_gap / search.spread**2).sum() < 0 else 0
         if reversals == _STEPS_BEFORE_DAMPING:
             damping, reversals = damping / 2, 0
-        change, last_gap = change + damping * gap, gap
+        prices, change, last_gap = search.next_prices, change + damping * gap, gap
     else:
         search.move_prices(prices, change)
         return search.solution(prices, change, tolerance)
@@ -141,6 +146,7 @@ class _Search:
         self.evaluations += 1
         moved: Floats = prices + self.excess / distaste
         moved -= np.average(moved, weights=self.market.supply)
+        self.next_prices = moved
         return moved
 
     def clear(self, prices: Floats, change: Floats, tolerance: float, max_iterations: int) -> FixedPoint:

@@ -1,6 +1,5 @@
 """What an experiment changes: households, homes or preferences."""
 
-
 import numpy as np
 import pandas as pd
 
@@ -25,9 +24,25 @@ def check_experiments(study: SortingSettings) -> None:
                 raise TractwiseError(
                     f'experiment "{experiment.name}": households have no taste for "{name}". {suggestion(name, known)}'
                 )
+        _check_equalized(study, experiment)
         if study.price in experiment.remove_preferences or experiment.scale.get(study.price, 1) <= 0:
             raise TractwiseError(
                 f'experiment "{experiment.name}": markets clear only if households mind {study.price}. Keep that taste.'
+            )
+
+
+def _check_equalized(study: SortingSettings, experiment: Experiment) -> None:
+    """Equalizing a column that the model never reads would look like a finding of no effect."""
+    variables = [*study.traits, *study.composition.values()]
+    felt = [column_of(factor) for variable in variables for factor in factors(variable)]
+    felt += [pairs.household_key for pairs in study.pairs]
+    felt += [study.employment_access.by] if study.employment_access and study.employment_access.by else []
+    shown = study.equilibrium.income if study.equilibrium and set(experiment.equalize) & set(felt) else None
+    for name in experiment.equalize:
+        if name not in felt and name != shown:
+            raise TractwiseError(
+                f'experiment "{experiment.name}": equalizing "{name}" would change nothing, since no interaction '
+                f"or composition reads that column. {suggestion(name, felt)}"
             )
 
 

@@ -45,7 +45,7 @@ def rings(
         db.stage("sites", _long(values, place=sites.of_row, weight=weight))
         bands = {"ring": np.arange(len(miles)), "from_miles": edges[:-1], "to_miles": edges[1:]}
         db.stage("rings", pa.table(bands))
-        rows = db.frame(script("sorting/ring_totals"), reach=float(edges[-1]))
+        rows = db.frame(script("sorting/ring_totals"))
     keys, shape = ["place", "ring", "variable"], (len(homes.coordinates), len(miles), values.shape[1])
     totals, means = _wide(rows, keys, "total", shape, 0), _wide(rows, keys, "mean", shape, np.nan)
     return totals[homes.of_row], means[homes.of_row]

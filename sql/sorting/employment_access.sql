@@ -1,6 +1,11 @@
 -- Jobs, each divided by one plus its distance in miles. One row per place with homes and category of job.
 with workplaces as (
-    select jobs.category, points.x, points.y, points.z, sum(jobs.weight) as jobs
+    select
+        jobs.category,
+        points.x,
+        points.y,
+        points.z,
+        sum(jobs.weight) as jobs
     from jobs
     inner join site_points as points on jobs.place = points.place
     group by jobs.category, points.place, points.x, points.y, points.z

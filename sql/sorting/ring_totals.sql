@@ -1,9 +1,17 @@
 -- Weighted total and mean of each variable in each ring around each place with homes.
 -- One row per place, ring and variable; a ring that holds no site has none.
 with site_totals as (
-    select place, variable, sum(weight * value) as total, sum(weight) as weight
+    select
+        place,
+        variable,
+        sum(weight * value) as total,
+        sum(weight) as weight
     from sites
     group by place, variable
+),
+
+outer_ring as (
+    select max(to_miles) as miles from rings
 ),
 
 steps as (
@@ -21,18 +29,27 @@ home_cubes as (
         homes.x,
         homes.y,
         homes.z,
-        floor(homes.x / :reach) + along_x.step as cube_x,
-        floor(homes.y / :reach) + along_y.step as cube_y,
-        floor(homes.z / :reach) + along_z.step as cube_z
+        floor(homes.x / outer_ring.miles) + along_x.step as cube_x,
+        floor(homes.y / outer_ring.miles) + along_y.step as cube_y,
+        floor(homes.z / outer_ring.miles) + along_z.step as cube_z
     from home_points as homes
+    cross join outer_ring
     cross join steps as along_x
     cross join steps as along_y
     cross join steps as along_z
 ),
 
 site_cubes as (
-    select place, x, y, z, floor(x / :reach) as cube_x, floor(y / :reach) as cube_y, floor(z / :reach) as cube_z
-    from site_points
+    select
+        sites.place,
+        sites.x,
+        sites.y,
+        sites.z,
+        floor(sites.x / outer_ring.miles) as cube_x,
+        floor(sites.y / outer_ring.miles) as cube_y,
+        floor(sites.z / outer_ring.miles) as cube_z
+    from site_points as sites
+    cross join outer_ring
 ),
 
 nearby as (

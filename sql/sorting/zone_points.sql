@@ -1,3 +1,7 @@
 -- A point inside each zone of a layer. One row per zone that has a shape.
-select geoid, longitude, latitude from zones
+select
+    geoid,
+    longitude,
+    latitude
+from zones
 where layer = :layer and longitude is not null
