@@ -25,7 +25,7 @@ class Groups:
     @cached_property
     def _factors(self) -> list[tuple[int, ...]]:
         count = len(self.names)
-        alone = [term for g in range(count) for term in ((g,), (g, g))]
+        alone: list[tuple[int, ...]] = [term for g in range(count) for term in ((g,), (g, g))]
         return alone + [(g, h) for g in range(count) for h in range(g + 1, count)]
 
     @cached_property

@@ -61,7 +61,7 @@ def estimate_utilities(flows: Flows, transitions: Floats, discount: float) -> Fi
     appeal = np.array([found.appeal for found in matched])
     regions = {}
     for region, zones in flows.regions.items():
-        present = appeal[:, zones].any(axis=1)
+        present = appeal[:, zones].sum(axis=1) > 0
         behavior = Behavior(costs[present], among(transitions, present), discount)
         regions[region] = RegionChoices(present, behavior, appeal[present, zones])
     utilities = np.full(appeal.shape, np.nan)

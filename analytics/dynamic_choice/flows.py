@@ -55,7 +55,7 @@ def count_flows(parts: Iterable[tuple[str, pd.DataFrame]]) -> Flows:
     zones = in_id_order(zones)
     cells = np.argsort(order)[type_codes] * len(zones) + np.argsort(zones.index)[zone_codes]
     starts, ends, stays = (
-        np.bincount(cells, counts[name], len(types) * len(zones)).reshape(len(types), -1)
+        np.bincount(cells, counts[name], len(types) * len(zones)).astype(np.float64).reshape(len(types), -1)
         for name in ("starts", "ends", "stays")
     )
     return Flows(pd.Index(types[order]), zones.reset_index(drop=True), starts, ends, stays)

@@ -85,7 +85,7 @@ def rotemberg_tables(
         )
         slope = net["exact"] @ net["linear"] / (net["linear"] @ net["linear"])
         fits.append((name, slope, net["exact"].corr(net["linear"]) ** 2))
-        estimates += _single_share_estimates(linear, g, values, parts, net_utilities)
+        estimates.append(pd.concat(_single_share_estimates(linear, g, values, parts, net_utilities)))
     table = pd.concat(weights, ignore_index=True)[["neighbor_group", "type", "quantile", "weight"]]
     return {
         "rotemberg_weights": table,

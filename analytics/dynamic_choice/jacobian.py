@@ -59,7 +59,7 @@ def _flow_changes(market: Market) -> tuple[_Impulse, _Impulse, Floats]:
     loadings = -np.linalg.solve((appeal * shared).sum(axis=2), (appeal * own).reshape(types, -1))
     arrivals, retained = (slopes[:, None, :] for slopes in choices.responsiveness(market.households))
 
-    def impulse(values: Floats) -> _Impulse:
+    def impulse(values: np.ndarray) -> _Impulse:
         return _Impulse(_mix(behavior.transitions.T, arrivals * values), -retained * values)
 
     return impulse(own), impulse(shared), loadings

@@ -32,7 +32,7 @@ class LongRun:
     def __init__(self, choices: Choices, transitions: Floats) -> None:
         identity = np.eye(len(transitions))
         self.leaving = (1 - choices.inertia).T[:, :, None]
-        self.lingering: Floats = np.linalg.inv(identity - transitions.T * choices.inertia.T[:, None, :])
+        self.lingering = np.linalg.inv(identity - transitions.T * choices.inertia.T[:, None, :])
         """(I - A_j)^-1: zones by types by types."""
         self.settling: Floats = self.lingering @ (transitions.T * choices.appeal.T[:, None, :])
         """(I - A_j)^-1 B_j."""

@@ -86,7 +86,7 @@ def _fit(columns: _Columns, utilities: Floats) -> dict[str, Regression] | str:
 
 
 def _estimates(fit: Regression, terms: list[str], name: str, method: str) -> pd.DataFrame:
-    table = fit.table().query("term in @terms", local_dict={"terms": terms})
+    table = fit.table().tail(len(terms))
     table.insert(0, "method", method)
     table.insert(0, "type", name)
     return table.assign(observations=fit.observations, clusters=fit.clusters)

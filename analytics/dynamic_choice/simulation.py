@@ -127,8 +127,10 @@ def simulate(
 
 
 def _long(matrix: Floats, types: pd.Series, across: str, labels: Any, value: str) -> pd.DataFrame:
-    cells = pd.MultiIndex.from_product([types, labels], names=["type", across])
-    return pd.Series(matrix.ravel(), cells, name=value).reset_index()
+    rows, columns = np.indices(matrix.shape).reshape(2, -1)
+    return pd.DataFrame(
+        {"type": types.array[rows], across: pd.Series(labels).array[columns], value: matrix.ravel()}
+    )
 
 
 def _country(
@@ -159,7 +161,7 @@ def _country(
     preferences[groups.terms[2 * len(groups.names) :]] = 0.2
     standing = 1.6 * majority - 0.7 + 1.4 * place["group"] + 0.8 * place["credit"] + 0.4 * place["tenure"]
     types["rent_coefficient"] = (0.2 - 0.1 * place["credit"]).round(3)
-    behavior = Behavior(costs, transitions, DISCOUNT)
+    behavior = Behavior(costs, transitions.astype(np.float64), DISCOUNT)
     return _Country(
         types, groups, behavior, scale * preferences.to_numpy(), standing, confounding, observations
     )
