@@ -8,7 +8,7 @@ wide side. Intervals and p-values use Student's t with n - k degrees of freedom,
 """
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,7 +18,7 @@ from tractwise.analytics.fixed_effects import FixedEffects, Floats, group_codes,
 from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import counted, listed
 
-Columns = pd.DataFrame | pd.Series
+Columns: TypeAlias = pd.DataFrame | pd.Series
 Errors = Literal["classical", "robust", "clustered"]
 
 CONSTANT = "constant"
