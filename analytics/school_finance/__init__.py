@@ -1,0 +1,3 @@
+"""School finance in a metropolitan equilibrium, built on the data appendix of Ferreyra."""
+
+__all__: list[str] = []

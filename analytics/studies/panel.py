@@ -1,0 +1,41 @@
+"""A layer's variables from the `panel` view, for studies that need one value for each zone and year."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from tractwise.common.errors import TractwiseError
+from tractwise.common.wording import listed, suggestion
+from tractwise.db import Engine, script
+from tractwise.db.layers import require_layer
+
+
+def panel_values(
+    db: Engine, layer: str, variables: Sequence[str], datasets: Sequence[str] = (), *, year: int | None = None
+) -> pd.DataFrame:
+    """Columns `zone`, `year`, `variable` (spelt as given), `estimate` and `coverage`."""
+    require_layer(db, layer)
+    spellings = {name.lower(): name for name in variables}
+    found = db.frame(
+        script("studies/panel_values"),
+        layer=layer,
+        variables=list(spellings),
+        year=year,
+        any_dataset=not datasets,
+        datasets=list(datasets),
+    )
+    found["variable"] = found["variable"].map(spellings)
+    if absent := [name for name in variables if name not in set(found["variable"].unique())]:
+        held = db.column("select distinct variable from panel where layer = :layer order by 1", layer=layer)
+        if absent[0].lower() in map(str.lower, held):
+            raise TractwiseError(
+                f'layer "{layer}" has {absent[0]}, but not for the study\'s year or datasets. Change those.'
+            )
+        raise TractwiseError(f'layer "{layer}" has no variable "{absent[0]}". {suggestion(absent[0], held)}')
+    if not (rivals := found[found.duplicated(["zone", "year", "variable"], keep=False)]).empty:
+        first = rivals.iloc[0]
+        raise TractwiseError(
+            f'layer "{layer}" has several values of {first["variable"]} for one zone in {first["year"]}, from '
+            f"{listed(rivals['dataset'].unique())}. Choose with the key datasets, or give a query as data."
+        )
+    return found.drop(columns="dataset")
