@@ -1,0 +1,59 @@
+"""Income ranks, and how they move from one census to the next.
+
+Every frame here has one row per `zone` and `year`, with its `region`.
+"""
+
+import numpy as np
+import pandas as pd
+
+REGION_YEAR = ["region", "year"]
+
+
+def income_ranks(panel: pd.DataFrame, income: pd.Series) -> pd.Series:
+    """The average rank within the region and year, over the number of zones there that have an income."""
+    return income.groupby([panel[key] for key in REGION_YEAR]).rank(method="average", pct=True)
+
+
+def later_ranks(panel: pd.DataFrame, ranks: pd.Series, *, last: bool = False) -> pd.DataFrame:
+    """`next_year`, the region's next census, and the zone's `next_rank` then. A zone that misses it has none.
+
+    With `last`, the region's first census leads to its last, and the others lead nowhere.
+    """
+    ranked = panel[["zone", *REGION_YEAR]].assign(next_rank=ranks)[ranks.notna()]
+    censuses = ranked[REGION_YEAR].drop_duplicates().sort_values(REGION_YEAR)
+    years = censuses.groupby("region")["year"]
+    if last:
+        is_first = (censuses["year"] == years.transform("min")) & (years.transform("size") > 1)
+        censuses["next_year"] = years.transform("max").where(is_first)
+    else:
+        censuses["next_year"] = years.shift(-1)
+    pairs = panel[["zone", *REGION_YEAR]].merge(censuses, how="left", on=REGION_YEAR)
+    ranked = ranked.astype({"year": "float64"}).rename(columns={"year": "next_year"})
+    pairs = pairs.astype({"next_year": "float64"}).merge(
+        ranked, how="left", on=["zone", "region", "next_year"]
+    )
+    return pairs[["next_year", "next_rank"]].set_axis(panel.index)
+
+
+def transition_matrix(start: pd.Series, end: pd.Series, classes: int) -> pd.DataFrame:
+    """How many zones went from each class of rank to each, and their share of the starting class. 1 is the poorest."""
+    known = start.notna() & end.notna()
+    # Rounding keeps a rank such as 3/5 from slipping into the class above.
+    origin, destination = (
+        np.ceil((ranks[known].to_numpy(np.float64) * classes).round(9)).astype(int) - 1
+        for ranks in (start, end)
+    )
+    counts = np.bincount(origin * classes + destination, minlength=classes**2)
+    table = pd.MultiIndex.from_product(
+        [range(1, classes + 1)] * 2, names=["from_class", "to_class"]
+    ).to_frame(index=False)
+    table["zones"] = counts
+    return table.assign(share=table["zones"] / table.groupby("from_class")["zones"].transform("sum"))
+
+
+def rank_variances(panel: pd.DataFrame, ranks: pd.Series) -> pd.DataFrame:
+    """By region: the sample variance of rank over time, averaged over the zones seen at least twice."""
+    ranked = panel[["zone", *REGION_YEAR]].assign(rank=ranks)[ranks.notna()]
+    variances = ranked.groupby(["region", "zone"])["rank"].var().groupby("region")
+    span = ranked.groupby("region")["year"].agg(first_year="min", last_year="max", censuses="nunique")
+    return span.assign(zones=variances.count(), rank_variance=variances.mean())

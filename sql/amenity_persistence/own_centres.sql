@@ -1,0 +1,20 @@
+-- The straight line from each zone's centre to that of the feature whose id is its region's.
+-- One row per such zone.
+with features as (
+    select
+        geoid,
+        tractwise_store.centre(geom, longitude, latitude) as geom
+    from zones
+    where layer = :features
+)
+
+select
+    centres.zone_id,
+    features.geoid as feature,
+    tractwise_store.length_of(
+        centres.x - tractwise_store.earth_x(st_x(features.geom), st_y(features.geom)),
+        centres.y - tractwise_store.earth_y(st_x(features.geom), st_y(features.geom)),
+        centres.z - tractwise_store.earth_z(st_y(features.geom))
+    ) as chord
+from zone_centres as centres
+inner join features on centres.region = features.geoid
