@@ -59,10 +59,12 @@ def publish(db: Engine, view: View) -> None:
     """Create or replace a view. Replacing keeps grants and dependent views, if columns are only appended."""
     name = qualified(db, view.name)
     db.execute(f"create or replace view {name} as {view.query}")
-    db.execute(f"comment on view {name} is {literal(view.description)}")
-    for column in view_columns(db, view.name):
-        if description := view.describe(column):
-            db.execute(f"comment on column {name}.{identifier(column)} is {literal(description)}")
+    comments = [f"comment on view {name} is {literal(view.description)}"] + [
+        f"comment on column {name}.{identifier(column)} is {literal(description)}"
+        for column in view_columns(db, view.name)
+        if (description := view.describe(column))
+    ]
+    db.answer(";\n".join(comments))  # In one round trip, since a wide view has hundreds.
 
 
 def qualified(db: Engine, view: str) -> str:

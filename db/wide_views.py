@@ -22,29 +22,31 @@ _PREFERENCE = "period_end desc, period_start asc, sub_zone_m2 desc nulls last, s
 
 
 def publish_wide_views(db: Engine) -> list[str]:
-    """Bring the views of every layer in line with what it holds; return notes. Call it last in a transaction."""
-    layers = [layer for layer in all_layers(db).values() if layer.shape]
-    if not layers:
-        return []
-    measures, full = extend_measures(db)
-    published = dict(db.rows("select layer, definition from tractwise_store.wide_layers"))
-    notes = []
-    for layer in layers:
-        views = wide_views(db.name, layer, measures[layer.name])
-        definition = f"{layer.shape} {hashlib.sha256(repr(views).encode()).hexdigest()}"
-        if published.get(layer.name) == definition:
-            continue
-        if not published.get(layer.name, definition).startswith(f"{layer.shape} "):
-            db.redefine(partial(drop_wide_views, db, layer.name))  # A column cannot change its type in place.
-        db.redefine(partial(_publish_all, db, views))
-        db.execute("delete from tractwise_store.wide_layers where layer = :layer", layer=layer.name)
-        db.insert("wide_layers", [{"layer": layer.name, "definition": definition}])
-        if layer.name in full:
-            notes.append(
-                f"{layer.name}_profile and _history are full, at {MOST_VARIABLES} variables or {MOST_MEASURES} "
-                "measures in all. The rest are in the panel and indicators views."
-            )
-    return notes
+    """Bring the views of every layer in line with what it holds, and return notes.
+
+    Call it after a load has committed. The earlier views stay valid meanwhile, and if this is cut short the next
+    write finishes it.
+    """
+    # On a server each view is replaced in a transaction of its own. Holding one view's lock while waiting for
+    # another's would block for good on readers that join the two.
+    with db.exclusive() if db.name == "postgis" else db.transaction():
+        layers = [layer for layer in all_layers(db).values() if layer.shape]
+        if not layers:
+            return []
+        with db.transaction():
+            measures, full = extend_measures(db)
+        published = dict(db.rows("select layer, definition from tractwise_store.wide_layers"))
+        changed = [
+            layer.name
+            for layer in layers
+            if _publish_layer(db, layer, measures[layer.name], published.get(layer.name))
+        ]
+    return [
+        f"{name}_profile and _history are full, at {MOST_VARIABLES} variables or {MOST_MEASURES} measures in all. "
+        "The rest are in the panel and indicators views."
+        for name in changed
+        if name in full
+    ]
 
 
 def drop_wide_views(db: Engine, layer: str) -> None:
@@ -63,9 +65,21 @@ def wide_views(engine: str, layer: Layer, measures: Sequence[Measure]) -> list[V
     ]
 
 
-def _publish_all(db: Engine, views: Sequence[View]) -> None:
+def _publish_layer(db: Engine, layer: Layer, measures: Sequence[Measure], earlier: str | None) -> bool:
+    views = wide_views(db.name, layer, measures)
+    definition = f"{layer.shape} {hashlib.sha256(repr(views).encode()).hexdigest()}"
+    if definition == earlier:
+        return False
+    if earlier and not earlier.startswith(f"{layer.shape} "):
+        with db.transaction():
+            db.redefine(partial(drop_wide_views, db, layer.name))  # A column cannot change its type in place.
     for view in views:
-        publish(db, view)
+        with db.transaction():
+            db.redefine(partial(publish, db, view))
+    with db.transaction():
+        db.execute("delete from tractwise_store.wide_layers where layer = :layer", layer=layer.name)
+        db.insert("wide_layers", [{"layer": layer.name, "definition": definition}])
+    return True
 
 
 def _view(layer: str, suffix: str, measures: Sequence[Measure], geom: str | None) -> View:

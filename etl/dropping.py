@@ -7,11 +7,11 @@ from tractwise.common.outcome import Message
 from tractwise.common.wording import counted, listed
 from tractwise.db import Engine, QueryError, identifier, script
 from tractwise.db.layers import all_layers, mark_changed, require_layer
-from tractwise.db.views import qualified
 from tractwise.db.wide_views import drop_wide_views
 from tractwise.etl.crosswalk.harmonizing import harmonize
 from tractwise.etl.crosswalk.recipes import Crosswalk, stored_crosswalks
 from tractwise.etl.dependents import update_dependents
+from tractwise.etl.records.loads import drop_record_views, drop_records
 
 
 def drop_load(db: Engine, load_id: int) -> Message:
@@ -23,9 +23,11 @@ def drop_load(db: Engine, load_id: int) -> Message:
             load_id=load_id,
         )
     )
+    if not counts and (records := drop_records(db, load_id)):
+        return Message(f"Dropped {counted(records, 'record')} from {layer}.")
     if not counts:
         raise TractwiseError(
-            f"load {load_id} holds no values. Look it up in the loads view. For zones or records, drop the layer."
+            f"load {load_id} holds no values. Look it up in the loads view. For zones, drop the layer."
         )
     db.execute("delete from tractwise_store.observations where load_id = :load_id", load_id=load_id)
     notes = update_dependents(db, layer, series_ids=list(counts))
@@ -62,9 +64,7 @@ def drop_layer(db: Engine, layer: str) -> Message:
     for other in all_layers(db).keys() - {layer}:
         mark_changed(db, other)
     db.execute(script("load/delete_layer"), layer=layer)
-    for name in db.column("select name from tractwise_store.record_views where layer = :layer", layer=layer):
-        rows = identifier(f"_records_{name}")
-        db.execute(f"drop view if exists {qualified(db, name)}; drop table if exists tractwise_store.{rows}")
+    drop_record_views(db, layer)
     for table in db.column(script("load/tables_by_layer")):
         db.execute(f"delete from tractwise_store.{identifier(table)} where layer = :layer", layer=layer)
     try:

@@ -8,12 +8,14 @@ import yaml
 from support import ROOT
 
 
-def test_compose_accepts_the_file_and_publishes_only_on_loopback(program):
+def test_compose_accepts_the_file_and_publishes_only_on_loopback(program, tmp_path):
+    (tmp_path / "empty.env").touch()
+
     def config(**variables):
         command = [
             program("docker-compose"),
             "--env-file",
-            os.devnull,
+            tmp_path / "empty.env",
             "--profile",
             "jobs",
             "--profile",

@@ -12,7 +12,7 @@ from tractwise.analytics.studies.results import StudyResult, plain
 from tractwise.analytics.studies.study import MODELS
 from tractwise.db import Engine, identifier
 from tractwise.db.engine import STORE_SCHEMA
-from tractwise.db.views import View, publish
+from tractwise.db.views import View, publish, view_columns, view_names
 
 _SQL_TYPES = {"bool": "boolean", "int64": "bigint", "double": "double precision", "date32[day]": "date"}
 
@@ -40,14 +40,7 @@ def store_study(db: Engine, name: str, title: str | None, result: StudyResult) -
         db.execute("delete from tractwise_store.studies where study = :name", name=name)
         for table, frame in result.tables.items():
             rows = _storable(pa.Table.from_pandas(frame, preserve_index=False))
-            described = descriptions[table]
-            columns = ", ".join(map(identifier, _fill(db, name, table, rows)))
-            query = f"select {columns} from {_stored(name, table)} order by _position"
-            comments = {
-                column: described.get(column, "A column of the study's inputs.")
-                for column in rows.column_names
-            }
-            publish(db, View(f"{name}_{table}", query, described["_"], comments))
+            _publish(db, name, table, _fill(db, name, table, rows), descriptions[table])
         entry = {
             "study": name,
             "model": result.model,
@@ -81,6 +74,16 @@ def stored_studies(db: Engine) -> list[StoredStudy]:
 
 def mark_stale(db: Engine, name: str) -> None:
     db.execute("update tractwise_store.studies set is_stale = true where study = :name", name=name)
+
+
+def _publish(db: Engine, study: str, table: str, columns: list[str], described: dict[str, str]) -> None:
+    view = f"{study}_{table}"
+    # Replacing a view makes its readers wait, so one that is right already is left alone.
+    if view in view_names(db) and view_columns(db, view) == columns:
+        return
+    query = f"select {', '.join(map(identifier, columns))} from {_stored(study, table)} order by _position"
+    comments = {column: described.get(column, "A column of the study's inputs.") for column in columns}
+    publish(db, View(view, query, described["_"], comments))
 
 
 def _stored(study: str, table: str) -> str:

@@ -76,6 +76,8 @@ def refresh(db: Engine, project: Project, folder: Path, *, dry_run: bool) -> Ref
             results.append(_attempt(db, step, done, ran, dry_run))
             if results[-1].status in ("updated", "would run"):
                 ran.append(step)
+        if not dry_run and (notes := publish_wide_views(db)):
+            results.append(StepResult("views", "updated", "Published the wide views.", tuple(notes)))
     return RefreshResult(tuple(results))
 
 
@@ -89,7 +91,6 @@ def _attempt(
             return StepResult(step.label, "would run")
         with db.transaction():
             outcome = step.run(db)
-            notes = publish_wide_views(db) if outcome else []
     except NotFetchedError:
         return StepResult(step.label, "would run", "would download and run")
     except TractwiseError as error:
@@ -99,4 +100,4 @@ def _attempt(
         return StepResult(step.label, "failed", str(error))
     if outcome is None:
         return StepResult(step.label, "unchanged")
-    return StepResult(step.label, "updated", outcome.summary, (*outcome.notes, *notes))
+    return StepResult(step.label, "updated", outcome.summary, tuple(outcome.notes))

@@ -101,6 +101,9 @@ class Warehouse:
         decimal: str | None = None,
         records: str | None = None,
         crs: str | int | None = None,
+        tally: str | None = None,
+        means: str | Sequence[str] = (),
+        weight: str | None = None,
     ) -> LoadResult:
         """Load files, folders, patterns or a data frame. `rates` maps each rate or median to its base."""
         from tractwise.common.settings import validate
@@ -121,6 +124,9 @@ class Warehouse:
             "sheet": sheet,
             "decimal": decimal,
             "records": records,
+            "tally": tally,
+            "means": _names(means),
+            "weight": weight,
             "crs": f"EPSG:{crs}" if isinstance(crs, int) else crs,
         }
         options = validate(TableOptions, given, "load table")
@@ -290,11 +296,11 @@ class Warehouse:
 
     @contextmanager
     def _writing(self, *, create: bool = True) -> Iterator[Engine]:
-        """One transaction, which ends by bringing the wide views in line."""
+        """One transaction, after which the wide views are brought in line."""
         db = self._open_to_write(create=create)
         with use_scheduler(self._scheduler), db.transaction():
             yield db
-            publish_wide_views(db)
+        publish_wide_views(db)
 
     def _refresh(self, project: PathLike | None, *, dry_run: bool) -> RefreshResult:
         from tractwise.api.project import read_project

@@ -3,7 +3,7 @@
 import os
 import sys
 
-from tractwise.cli import crosswalk, drop, estimate, inspect, load, project, publish, sql
+from tractwise.cli import crosswalk, demo, drop, estimate, inspect, load, project, publish, sql
 from tractwise.cli.root import app
 from tractwise.cli.shared import say
 from tractwise.common.errors import TractwiseError
@@ -11,6 +11,7 @@ from tractwise.common.errors import TractwiseError
 app.add_typer(load.app, name="load")
 app.add_typer(drop.app, name="drop")
 for command in (
+    demo.demo,
     project.init,
     project.refresh,
     crosswalk.crosswalk,

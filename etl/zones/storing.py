@@ -12,6 +12,7 @@ from tractwise.common.wording import counted
 from tractwise.db import Engine, script
 from tractwise.db.layers import require_layer
 from tractwise.etl.ids import spell_like
+from tractwise.etl.names import adopt_named_zones
 from tractwise.etl.observations import orphan_notes, values_of_load
 from tractwise.etl.zones.geometry import as_multipolygons, measurements
 
@@ -72,6 +73,7 @@ def store_shapes(
         db.execute(script("load/insert_shapes"), layer=layer, load_id=load_id)
     _adopt_other_spellings(db, layer, zones["geoid"])
     db.execute(script("load/settle_shapes"), layer=layer, shape=kind)
+    adopt_named_zones(db, layer)
     db.analyze("tractwise_store.shapes")
     notes = (
         [f"{layer} also keeps {counted(kept, 'zone')} from other files; --replace drops them."]

@@ -142,7 +142,7 @@ def test_psql_ogrinfo_and_sqlalchemy(reader, program):
     described = output(program("psql"), reader, "-Xc", r"\d+ wards_profile")
     assert "geometry(MultiPolygon,4326)" in described
     assert "Median gross rent" in described
-    layer = output(program("ogrinfo"), "-ro", "-so", f"PG:{reader}", "wards_profile")
+    layer = output(program("ogrinfo"), "-ro", "-so", f"PG:{reader}", "tractwise.wards_profile")
     assert all(fact in layer for fact in ("Multi Polygon", "Feature Count: 3", "4326", "zone_key: Integer "))
     client = sqlalchemy.create_engine(reader.replace("://", "+psycopg://", 1), poolclass=sqlalchemy.NullPool)
     table = pd.read_sql_table("wards_profile_nogeom", client, schema="tractwise")

@@ -22,7 +22,7 @@ def loaded(wh):
 def test_every_format_keeps_ids_text_and_gaps(loaded, tmp_path):
     readers = {
         "csv": lambda path: pd.read_csv(path, dtype={"geoid": str}),
-        "xlsx": lambda path: pd.read_excel(path, dtype={"geoid": object}),
+        "xlsx": lambda path: pd.read_excel(path, engine="calamine", dtype={"geoid": object}),
         "parquet": gpd.read_parquet,
         "gpkg": gpd.read_file,
         "geojson": gpd.read_file,
