@@ -1,6 +1,12 @@
 -- Source zones whose weights add up to more than 1, so that their people are counted twice.
 -- Remove the overlap between the targets, or do not sum over them.
-select source_layer, target_layer, crosswalk, basis, source_geoid, sum(weight) as weight_sum
+select
+    source_layer,
+    target_layer,
+    crosswalk,
+    basis,
+    source_geoid,
+    sum(weight) as weight_sum
 from crosswalks
 group by source_layer, target_layer, crosswalk, basis, source_geoid
 having sum(weight) > 1.001

@@ -21,7 +21,14 @@ with steps as (
     window one_series as (partition by geoid, dataset, variable order by period_end, period_start)
 )
 
-select cast(:layer as text) as layer, geoid, variable, earlier_year, earlier_estimate, year, estimate
+select
+    cast(:layer as text) as layer,
+    geoid,
+    variable,
+    earlier_year,
+    earlier_estimate,
+    year,
+    estimate
 from steps
 where
     year > earlier_year

@@ -1,5 +1,10 @@
 -- Counts below zero, which are often a code for missing. Blank them, or declare the variable's kind.
-select observations.layer, observations.geoid, observations.variable, observations.year, observations.estimate
+select
+    observations.layer,
+    observations.geoid,
+    observations.variable,
+    observations.year,
+    observations.estimate
 from observations
 inner join variables on observations.variable = variables.variable
 where variables.kind = 'count' and not variables.dollars and observations.estimate < 0

@@ -1,6 +1,9 @@
 -- Ids that have values but match no shape, so that no map or overlay includes them.
 -- Check that the table and the boundaries are of the same vintage.
-select shapeless.layer, shapeless.geoid, shapeless.name
+select
+    shapeless.layer,
+    shapeless.geoid,
+    shapeless.name
 from tractwise_store.shapeless_zones as shapeless
 inner join tractwise_store.layers on shapeless.layer = layers.layer
 where

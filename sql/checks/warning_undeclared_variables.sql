@@ -1,5 +1,7 @@
 -- Variables that a crosswalk leaves behind because their kind is unknown. Declare each as a count or a rate.
-select distinct series.layer, series.variable
+select distinct
+    series.layer,
+    series.variable
 from tractwise_store.series
 inner join tractwise_store.variables on series.variable = variables.variable
 where

@@ -9,8 +9,12 @@ with measured as (
         targets.area_m2 as target_m2,
         raw_pieces.overlap_m2 >= :sliver * least(sources.area_m2, targets.area_m2) as is_real
     from raw_pieces
-    inner join tractwise_store.shapes as sources on raw_pieces.source_geoid = sources.geoid and sources.layer = :source
-    inner join tractwise_store.shapes as targets on raw_pieces.target_geoid = targets.geoid and targets.layer = :target
+    inner join
+        tractwise_store.shapes as sources
+        on raw_pieces.source_geoid = sources.geoid and sources.layer = :source
+    inner join
+        tractwise_store.shapes as targets
+        on raw_pieces.target_geoid = targets.geoid and targets.layer = :target
 ),
 
 sliver_shares as (

@@ -44,6 +44,8 @@ select
     end as target_share
 from area_pieces
 inner join block_sources on area_pieces.source_geoid = block_sources.source_geoid
-left join amounts on area_pieces.source_geoid = amounts.source_geoid and area_pieces.target_geoid = amounts.target_geoid
+left join
+    amounts
+    on area_pieces.source_geoid = amounts.source_geoid and area_pieces.target_geoid = amounts.target_geoid
 left join sliver_shares on area_pieces.source_geoid = sliver_shares.source_geoid
 left join target_totals on area_pieces.target_geoid = target_totals.geoid

@@ -11,7 +11,12 @@ with pairs as materialized (
     inner join blocks_in_targets as in_target on in_source.block_geoid = in_target.block_geoid
 )
 
-select block_geoid, source_geoid, target_geoid, share from pairs
+select
+    block_geoid,
+    source_geoid,
+    target_geoid,
+    share
+from pairs
 where not is_cut_twice
 union all
 select
@@ -20,7 +25,8 @@ select
     pairs.target_geoid,
     st_area(st_intersection(
         st_collectionextract(st_intersection(
-            tractwise_store.equal_area(blocks.geom, blocks.srid), tractwise_store.equal_area(sources.geom, blocks.srid)
+            tractwise_store.equal_area(blocks.geom, blocks.srid),
+            tractwise_store.equal_area(sources.geom, blocks.srid)
         ), 3),
         tractwise_store.equal_area(targets.geom, blocks.srid)
     )) / blocks.area_m2 as share

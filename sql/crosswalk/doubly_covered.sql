@@ -15,8 +15,12 @@ covers as (
         tractwise_store.dissolve(tractwise_store.equal_area(targets.geom, sources.srid)) as geom
     from affected
     inner join area_pieces on affected.source_geoid = area_pieces.source_geoid
-    inner join tractwise_store.shapes as sources on affected.source_geoid = sources.geoid and sources.layer = :source
-    inner join tractwise_store.shapes as targets on area_pieces.target_geoid = targets.geoid and targets.layer = :target
+    inner join
+        tractwise_store.shapes as sources
+        on affected.source_geoid = sources.geoid and sources.layer = :source
+    inner join
+        tractwise_store.shapes as targets
+        on area_pieces.target_geoid = targets.geoid and targets.layer = :target
     group by sources.geoid
 )
 
@@ -24,7 +28,8 @@ select
     covers.geoid as source_geoid,
     least(
         1,
-        st_area(st_intersection(covers.geom, tractwise_store.equal_area(sources.geom, sources.srid))) / covers.pieces_m2
+        st_area(st_intersection(covers.geom, tractwise_store.equal_area(sources.geom, sources.srid)))
+        / covers.pieces_m2
     ) as distinct_share
 from covers
 inner join tractwise_store.shapes as sources on covers.geoid = sources.geoid and sources.layer = :source

@@ -1,12 +1,20 @@
 -- The area that each pair of zones shares, by ST_Intersection. A layer against itself gives each pair once.
 -- Candidates are found in longitude and latitude, and measured in the source's projection.
 with sources as (
-    select geoid, srid, geom from tractwise_store.shapes
+    select
+        geoid,
+        srid,
+        geom
+    from tractwise_store.shapes
     where layer = :source
 ),
 
 targets as (
-    select geoid, srid, geom from tractwise_store.shapes
+    select
+        geoid,
+        srid,
+        geom
+    from tractwise_store.shapes
     where layer = :target
 ),
 
@@ -27,14 +35,20 @@ projected_sources as materialized (
     where sources.geoid in (select pairs.source_geoid from pairs)
 ),
 
+needed as (
+    select distinct
+        target_geoid,
+        srid
+    from pairs
+),
+
 projected_targets as materialized (
     select
         targets.geoid,
         needed.srid,
         tractwise_store.equal_area(targets.geom, needed.srid) as geom
     from targets
-    inner join (select distinct pairs.target_geoid, pairs.srid from pairs) as needed
-        on targets.geoid = needed.target_geoid
+    inner join needed on targets.geoid = needed.target_geoid
 ),
 
 measured as materialized (
@@ -44,10 +58,16 @@ measured as materialized (
         st_area(st_intersection(projected_sources.geom, projected_targets.geom)) as overlap_m2
     from pairs
     inner join projected_sources on pairs.source_geoid = projected_sources.geoid
-    inner join projected_targets on pairs.target_geoid = projected_targets.geoid and pairs.srid = projected_targets.srid
+    inner join
+        projected_targets
+        on pairs.target_geoid = projected_targets.geoid and pairs.srid = projected_targets.srid
     where not :same_layer or pairs.source_geoid < pairs.target_geoid
 )
 
 -- Zones that only touch leave rounding error, far below a square centimetre.
-select source_geoid, target_geoid, overlap_m2 from measured
+select
+    source_geoid,
+    target_geoid,
+    overlap_m2
+from measured
 where overlap_m2 > 1e-4

@@ -11,11 +11,18 @@ with measured as materialized (
         targets.area_m2 - coalesce(wet_targets.wet_m2, 0) as target_land_m2,
         area_pieces.overlap_m2 - case
             when wet_sources.geoid is null then 0
-            else st_area(st_intersection(wet_sources.geom, tractwise_store.equal_area(targets.geom, sources.srid)))
+            else
+                st_area(
+                    st_intersection(wet_sources.geom, tractwise_store.equal_area(targets.geom, sources.srid))
+                )
         end as land_m2
     from area_pieces
-    inner join tractwise_store.shapes as sources on area_pieces.source_geoid = sources.geoid and sources.layer = :source
-    inner join tractwise_store.shapes as targets on area_pieces.target_geoid = targets.geoid and targets.layer = :target
+    inner join
+        tractwise_store.shapes as sources
+        on area_pieces.source_geoid = sources.geoid and sources.layer = :source
+    inner join
+        tractwise_store.shapes as targets
+        on area_pieces.target_geoid = targets.geoid and targets.layer = :target
     left join wet_sources on area_pieces.source_geoid = wet_sources.geoid
     left join wet_targets on area_pieces.target_geoid = wet_targets.geoid
 )
@@ -23,7 +30,8 @@ with measured as materialized (
 select
     measured.source_geoid,
     measured.target_geoid,
-    case when land_sources.fell_back then measured.overlap_m2 else greatest(0, measured.land_m2) end as overlap_m2,
+    case when land_sources.fell_back then measured.overlap_m2 else greatest(0, measured.land_m2) end
+        as overlap_m2,
     case
         when land_sources.fell_back then measured.weight
         else least(1, greatest(0, measured.land_m2) * measured.sliver_scale / land_sources.amount)

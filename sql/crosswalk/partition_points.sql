@@ -4,4 +4,8 @@ select
     longitude,
     latitude
 from tractwise_store.shapes
-where layer = :layer and srid = :srid and longitude between :west and :east and latitude between :south and :north
+where
+    layer = :layer
+    and srid = :srid
+    and longitude between :west and :east
+    and latitude between :south and :north

@@ -3,4 +3,9 @@ select
     geoid,
     st_asbinary(geom) as wkb
 from tractwise_store.shapes
-where layer = :layer and east >= :west - 0.001 and west <= :east + 0.001 and north >= :south - 0.001 and south <= :north + 0.001
+where
+    layer = :layer
+    and east >= :west - 0.001
+    and west <= :east + 0.001
+    and north >= :south - 0.001
+    and south <= :north + 0.001

@@ -11,7 +11,10 @@ with polygons as materialized (
 ),
 
 points as (
-    select geoid, geom from tractwise_store.shapes
+    select
+        geoid,
+        geom
+    from tractwise_store.shapes
     where layer = :points
 ),
 
@@ -19,10 +22,15 @@ tested as materialized (
     select
         points.geoid as block_geoid,
         polygons.geoid,
-        st_intersects(polygons.geom, tractwise_store.projected(st_pointonsurface(points.geom), polygons.srid)) as is_inside
+        st_intersects(
+            polygons.geom, tractwise_store.projected(st_pointonsurface(points.geom), polygons.srid)
+        ) as is_inside
     from polygons
     inner join points on tractwise_store.boxes_meet(points.geom, polygons.surroundings)
 )
 
-select block_geoid, geoid from tested
+select
+    block_geoid,
+    geoid
+from tested
 where is_inside

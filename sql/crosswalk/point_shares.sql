@@ -17,8 +17,12 @@ claims as materialized (
         ) < 0.001 as is_on_border
     from contested
     inner join point_matches on contested.block_geoid = point_matches.block_geoid
-    inner join tractwise_store.shapes as points on point_matches.block_geoid = points.geoid and points.layer = :points
-    inner join tractwise_store.shapes as polygons on point_matches.geoid = polygons.geoid and polygons.layer = :layer
+    inner join
+        tractwise_store.shapes as points
+        on point_matches.block_geoid = points.geoid and points.layer = :points
+    inner join
+        tractwise_store.shapes as polygons
+        on point_matches.geoid = polygons.geoid and polygons.layer = :layer
 ),
 
 shared as (

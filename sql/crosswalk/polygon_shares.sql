@@ -5,7 +5,9 @@ with shares as (
         raw_pieces.target_geoid as geoid,
         raw_pieces.overlap_m2 / blocks.area_m2 as share
     from raw_pieces
-    inner join tractwise_store.shapes as blocks on raw_pieces.source_geoid = blocks.geoid and blocks.layer = :blocks
+    inner join
+        tractwise_store.shapes as blocks
+        on raw_pieces.source_geoid = blocks.geoid and blocks.layer = :blocks
 )
 
 select

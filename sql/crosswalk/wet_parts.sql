@@ -1,6 +1,10 @@
 -- The part of each zone that the erased layer covers, in the zone's projection. One row per zone with any.
 with zones_of_layer as (
-    select geoid, srid, geom from tractwise_store.shapes
+    select
+        geoid,
+        srid,
+        geom
+    from tractwise_store.shapes
     where layer = :layer
 ),
 

@@ -12,7 +12,9 @@ with expected as (
         count(*) over (partition by moving.series_id) as bin_count
     from moving_series as moving
     inner join tractwise_store.bins
-        on moving.bins = bins.bins and extract(year from moving.period_end) between bins.first_year and bins.last_year
+        on
+            moving.bins = bins.bins
+            and extract(year from moving.period_end) between bins.first_year and bins.last_year
     left join tractwise_store.series as bin_series
         on
             bin_series.layer = :source
@@ -50,7 +52,8 @@ points as (
         cumulated.*,
         sides.side,
         cumulated.total * least(1 - 1e-9, greatest(
-            1e-9, 0.5 + sides.side * 1.5 * sqrt((1 - cumulated.sampled) / (4 * cumulated.total * cumulated.sampled))
+            1e-9,
+            0.5 + sides.side * 1.5 * sqrt((1 - cumulated.sampled) / (4 * cumulated.total * cumulated.sampled))
         )) as wanted
     from cumulated
     cross join (values (-1), (0), (1)) as sides (side)
@@ -76,7 +79,8 @@ select
     series_id,
     geoid,
     min(value) filter (where side = 0) as estimate,
-    case when dataset like 'acs_' and not bool_or(is_open) then 1.645 * (max(value) - min(value)) / 2 end as moe,
+    case when dataset like 'acs_' and not bool_or(is_open) then 1.645 * (max(value) - min(value)) / 2 end
+        as moe,
     concat_ws(
         '; ',
         case

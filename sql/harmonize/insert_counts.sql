@@ -8,7 +8,8 @@ with sums as (
         weights.target_geoid as geoid,
         sum(weights.weight * loaded.estimate) as estimate,
         coalesce(sum(weights.weight * loaded.moe * loaded.moe) filter (where loaded.estimate != 0), 0)
-        + coalesce(max(weights.weight * loaded.moe * loaded.moe) filter (where loaded.estimate = 0), 0) as moe_squared,
+        + coalesce(max(weights.weight * loaded.moe * loaded.moe) filter (where loaded.estimate = 0), 0)
+            as moe_squared,
         bool_and(loaded.moe is not null) as has_margins,
         sum(weights.target_share) as known_share
     from moving_series as moving

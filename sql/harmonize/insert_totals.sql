@@ -10,5 +10,8 @@ select
 from moving_series as moving
 inner join tractwise_store.observations as loaded on moving.series_id = loaded.series_id
 left join tractwise_store.crosswalk_sources as sources
-    on sources.crosswalk_id = :crosswalk_id and moving.basis = sources.basis and loaded.geoid = sources.source_geoid
+    on
+        sources.crosswalk_id = :crosswalk_id
+        and moving.basis = sources.basis
+        and loaded.geoid = sources.source_geoid
 group by moving.series_id, moving.basis

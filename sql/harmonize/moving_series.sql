@@ -23,7 +23,9 @@ bases as (
     from chosen
     inner join tractwise_store.variable_bases on chosen.variable = variable_bases.variable
     inner join tractwise_store.series as candidates
-        on lower(variable_bases.base) = lower(candidates.variable) and chosen.period_end = candidates.period_end
+        on
+            lower(variable_bases.base) = lower(candidates.variable)
+            and chosen.period_end = candidates.period_end
     inner join tractwise_store.variables on candidates.variable = variables.variable
     where candidates.layer = :source
     order by

@@ -50,6 +50,10 @@ ranked as (
     from compared
 )
 
-select series_id, crosswalk_id, geoid, wins
+select
+    series_id,
+    crosswalk_id,
+    geoid,
+    wins
 from ranked
 where in_panel != wins

@@ -5,7 +5,9 @@ with providers as (
         cast(null as integer) as crosswalk_id,
         cast(:layer as text) as layer
     union all
-    select crosswalk_id, source_layer as layer
+    select
+        crosswalk_id,
+        source_layer as layer
     from tractwise_store.crosswalks
     where target_layer = :layer and crosswalk = :name
 ),
@@ -18,7 +20,11 @@ nominal_areas as (
             when 15 then 5e4 when 12 then 1e6 when 11 then 4e6 when 7 then 3e7 when 5 then 2e9 else 1e11
         end as area_m2
     from tractwise_store.shapeless_zones
-    where layer in (select providers.layer from providers where providers.crosswalk_id is not null)
+    where
+        layer in (
+            select providers.layer from providers
+            where providers.crosswalk_id is not null
+        )
     group by layer
 ),
 
@@ -38,6 +44,11 @@ offers as (
     window same_key as (partition by series.dataset, series.period_start, series.period_end, series.variable)
 )
 
-select series_id, crosswalk_id, layer, typical_area_m2, contest
+select
+    series_id,
+    crosswalk_id,
+    layer,
+    typical_area_m2,
+    contest
 from offers
 where contenders > 1 and has_changed

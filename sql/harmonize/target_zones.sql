@@ -5,11 +5,19 @@ with bases as (
 ),
 
 shares as (
-    select basis, target_geoid as geoid, target_share, 1 as pieces
+    select
+        basis,
+        target_geoid as geoid,
+        target_share,
+        1 as pieces
     from tractwise_store.weights
     where crosswalk_id = :crosswalk_id
     union all
-    select bases.basis, shapes.geoid, 0 as target_share, 0 as pieces
+    select
+        bases.basis,
+        shapes.geoid,
+        0 as target_share,
+        0 as pieces
     from tractwise_store.shapes
     cross join bases
     where shapes.layer = :target

@@ -16,7 +16,9 @@ with pieces as (
             when count(*) over (partition by moving.series_id, weights.target_geoid) = 1 then 1
         end as mass
     from moving_series as moving
-    inner join tractwise_store.weights on weights.crosswalk_id = :crosswalk_id and moving.basis = weights.basis
+    inner join
+        tractwise_store.weights
+        on weights.crosswalk_id = :crosswalk_id and moving.basis = weights.basis
     left join tractwise_store.observations as loaded
         on moving.series_id = loaded.series_id and weights.source_geoid = loaded.geoid
     left join tractwise_store.observations as base
@@ -48,7 +50,8 @@ select
     weighted_sum / nullif(known_mass, 0) as estimate,
     case when has_margins then sqrt(moe_squared) / nullif(known_mass, 0) end as moe,
     -- The value of a zone where no one lives is not missed.
-    coalesce(weighed_part * case when whole_mass = 0 then 1 else known_mass / whole_mass end, 0) as known_part,
+    coalesce(weighed_part * case when whole_mass = 0 then 1 else known_mass / whole_mass end, 0)
+        as known_part,
     case
         when not has_base and not can_be_weighed then 'its base is not loaded, so it cannot be averaged'
         when whole_mass = 0 then 'its base is zero'

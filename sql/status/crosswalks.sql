@@ -1,4 +1,10 @@
 -- One row per crosswalk and basis.
-select source_layer, target_layer, crosswalk, method, basis, allocated_share
+select
+    source_layer,
+    target_layer,
+    crosswalk,
+    method,
+    basis,
+    allocated_share
 from crosswalk_quality
 order by source_layer, target_layer, crosswalk, basis

@@ -1,5 +1,9 @@
 -- One row per layer that has current indicators.
-select layer, count(distinct indicator) as indicators, min(year) as first_year, max(year) as last_year
+select
+    layer,
+    count(distinct indicator) as indicators,
+    min(year) as first_year,
+    max(year) as last_year
 from indicators
 group by layer
 order by layer

@@ -1,4 +1,8 @@
 -- One row per study.
-select study, model, is_stale, date_trunc('second', estimated_at) as estimated_at
+select
+    study,
+    model,
+    is_stale,
+    date_trunc('second', estimated_at) as estimated_at
 from studies
 order by study

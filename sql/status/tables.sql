@@ -3,7 +3,7 @@ select
     layer,
     dataset,
     count(distinct variable) as variables,
-    count(distinct (period_start, period_end)) as periods,
+    count(distinct concat(period_start, period_end)) as periods,
     cast(extract(year from min(period_end)) as integer) as first_year,
     cast(extract(year from max(period_end)) as integer) as last_year
 from tractwise_store.series

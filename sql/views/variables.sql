@@ -16,4 +16,6 @@ select
     variables.dollars,
     variables.origin
 from tractwise_store.variables
-left join tractwise_store.variable_bases as bases on variables.variable = bases.variable and bases.preference = 1
+left join
+    tractwise_store.variable_bases as bases
+    on variables.variable = bases.variable and bases.preference = 1

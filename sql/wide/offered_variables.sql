@@ -1,8 +1,14 @@
 -- The series in the panel of each layer that has shapes. One row per layer and series.
 with providers as (
-    select layer, layer as provider from tractwise_store.layers
+    select
+        layer,
+        layer as provider
+    from tractwise_store.layers
     union all
-    select target_layer as layer, source_layer as provider from tractwise_store.crosswalks
+    select
+        target_layer as layer,
+        source_layer as provider
+    from tractwise_store.crosswalks
     where crosswalk = 'default'
 )
 

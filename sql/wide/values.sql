@@ -51,7 +51,9 @@ inner join tractwise_store.wide_measures as measures
         and known.breakdown = measures.breakdown
         and known.dataset = measures.dataset
         and measures.span = case
-            when extract(doy from known.period_start) = 1 and extract(doy from known.period_end + 1) = 1 then 'years'
+            when
+                extract(doy from known.period_start) = 1 and extract(doy from known.period_end + 1) = 1
+                then 'years'
             when known.period_end - known.period_start between 27 and 30 then 'month'
             when known.period_end - known.period_start >= 364 then 'trailing'
             else 'part-year'

@@ -8,7 +8,7 @@ create or replace function tractwise_store.union_of(geoms geometry[]) returns ge
 language sql immutable parallel safe
 return st_union(geoms);
 
-create or replace aggregate tractwise_store.dissolve(geometry) (
+create or replace aggregate tractwise_store.dissolve(geometry) (  -- noqa: PRS
     sfunc = array_append, stype = geometry[], finalfunc = tractwise_store.union_of
 );
 
