@@ -1,6 +1,7 @@
 """Whether the shift-share instrument recovers known preferences where least squares does not, over many seeds.
 
-Each seed generates regions with confounding amenities, samples their moves, and runs both steps.
+Each seed generates regions with confounding amenities, samples their moves, and runs both steps. A first table
+shows step one's error as the sample grows.
 """
 
 import argparse
@@ -20,11 +21,29 @@ from tractwise.analytics.dynamic_choice.transitions import transition_matrix
 from tractwise.common.parallel import parallel_map
 
 
+def step_one(world):
+    flows = count_flows([("moves", world.moves)])
+    return estimate_utilities(
+        flows, transition_matrix(world.transitions, flows.types), world.truth["discount"]
+    )
+
+
+def step_one_errors(observations):
+    world = simulate(regions=20, observations_per_zone=observations)
+    first = step_one(world)
+    both = first.utility_table().merge(world.truth["utilities"], on=["region", "type", "zone"])
+    costs = first.costs["moving_cost"] - first.costs["type"].map(world.truth["moving_costs"])
+    return {
+        "household-years per tract": observations or "exact probabilities",
+        "RMSE of utilities": float(((both["delta_x"] - both["delta_y"]) ** 2).mean() ** 0.5),
+        "RMSE of moving costs": float((costs**2).mean() ** 0.5),
+    }
+
+
 def replicate(regions, observations, seed):
     world = simulate(regions=regions, zones=20, credit_bins=1, observations_per_zone=observations, seed=seed)
-    flows = count_flows([("moves", world.moves)])
-    first = estimate_utilities(flows, transition_matrix(world.transitions, flows.types), 0.95)
-    types = describe_types(world.types, flows.types, "white", None)
+    first = step_one(world)
+    types = describe_types(world.types, first.flows.types, "white", None)
     design, _ = lay_out(first, types, world.zones["income"], 7)
     log_rents, _ = standard_rents(world.zones, ["rooms", "building_age"])
     net_utilities = first.utilities + np.outer(types.rent_coefficients, log_rents)
@@ -38,6 +57,7 @@ def main():
     parser.add_argument("--regions", type=int, default=100, help="of 20 tracts each")
     parser.add_argument("--observations", type=float, default=20_000, help="household-years per tract")
     arguments = parser.parse_args()
+    print_table([step_one_errors(size) for size in (1000, 10_000, 100_000, 1_000_000, None)])
     task = partial(replicate, arguments.regions, arguments.observations)
     runs = pd.concat(parallel_map(task, range(arguments.seeds), "Seeds"))
     runs["error"] = runs["estimate"] - runs["truth"]

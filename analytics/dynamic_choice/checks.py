@@ -1,4 +1,4 @@
-"""Refusing an input table by its first faulty row."""
+"""Refusing an input table by its first faulty row. Tables are indexed by row, from zero."""
 
 from collections.abc import Sequence
 
@@ -9,7 +9,7 @@ from tractwise.common.errors import TractwiseError
 
 def refuse_rows(faulty: pd.Series, key: str, fault: str, remedy: str) -> None:
     if faulty.any():
-        count, row = int(faulty.sum()), int(faulty.to_numpy().argmax()) + 1
+        count, row = int(faulty.sum()), int(faulty.idxmax()) + 1
         others = f" (and {count - 1:,} more)" if count > 1 else ""
         raise TractwiseError(f"{key}, data row {row}{others}: {fault}. {remedy}")
 

@@ -14,7 +14,7 @@ from tractwise.common.parallel import parallel_map
 from tractwise.common.wording import listed
 
 MOVE_IDS = ("region", "type", "origin", "destination")
-_ROWS_AT_ONCE = 1_000_000
+ROWS_AT_ONCE = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -86,8 +86,9 @@ def _id_ranks(ids: pd.Series) -> np.ndarray:
 
 def _checked_pieces(moves: pd.DataFrame, key: str) -> Iterable[pd.DataFrame]:
     refuse_blanks(moves, (*MOVE_IDS, "count"), key)
-    refuse_rows(moves["count"] < 0, key, "count is negative", "Counts are households: zero or more.")
-    return (moves.iloc[row : row + _ROWS_AT_ONCE] for row in range(0, len(moves), _ROWS_AT_ONCE))
+    unfit = ~moves["count"].between(0, np.inf, inclusive="left")
+    refuse_rows(unfit, key, "count is negative or infinite", "Counts are households: zero or more.")
+    return (moves.iloc[row : row + ROWS_AT_ONCE] for row in range(0, len(moves), ROWS_AT_ONCE))
 
 
 def _pairs(regions: pd.Series, zones: pd.Series) -> tuple[np.ndarray, pd.DataFrame]:

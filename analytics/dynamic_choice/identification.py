@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from scipy.special import softmax
 
 from tractwise.analytics.dynamic_choice.instrument import Design, rank_polynomial
 from tractwise.analytics.dynamic_choice.rotemberg import decompose
@@ -33,8 +34,7 @@ class LinearInstrument:
         """Equation 12: the value at the mean, groups by quantiles; and g, groups by quantiles by types."""
         design = self.design
         middles = (np.arange(self.quantiles) + 0.5) / self.quantiles
-        density = np.exp(design.sorting @ rank_polynomial(middles, design.degree).to_numpy().T)
-        density /= density.sum(axis=1, keepdims=True)
+        density = softmax(design.sorting @ rank_polynomial(middles, design.degree).to_numpy().T, axis=1)
         population = design.type_shares.mean(axis=1, keepdims=True) * density
         at_mean = design.groups.shares(population)
         members = design.groups.members[:, None, :]

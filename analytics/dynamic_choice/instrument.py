@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 from numpy.polynomial.legendre import legvander
+from scipy.special import softmax
 
 from tractwise.analytics.dynamic_choice.composition import Groups
 from tractwise.analytics.fixed_point import Floats
@@ -32,7 +33,10 @@ def predicted_shares(groups: Groups, type_shares: Floats, probabilities: Floats)
 
 @dataclass(frozen=True)
 class Design:
-    """The zones that have an income and households. `households` is types by zones, `type_shares` types by regions."""
+    """The zones that have an income and households, region by region.
+
+    `regions` numbers them from zero. `households` is types by zones, and `type_shares` types by regions.
+    """
 
     types: pd.Index
     groups: Groups
@@ -59,9 +63,10 @@ class Design:
     def instrument(self) -> Floats:
         """Equations 8 and 9. A region's effect cancels when its probabilities are scaled to one."""
         codes = self.regions.to_numpy()
-        density = np.exp(self.sorting @ self.controls.to_numpy().T)
-        totals = np.array([np.bincount(codes, row) for row in density])
-        return predicted_shares(self.groups, self.type_shares[:, codes], density / totals[:, codes])
+        fitted = self.sorting @ self.controls.to_numpy().T
+        regions = np.split(fitted, np.flatnonzero(np.diff(codes)) + 1, axis=1)
+        probabilities = np.hstack([softmax(zones, axis=1) for zones in regions])
+        return predicted_shares(self.groups, self.type_shares[:, codes], probabilities)
 
     def _sorting_of(self, k: int) -> Floats:
         lived_in = self.households[k] > 0

@@ -67,6 +67,7 @@ def _stability(scenario: Scenario) -> Tables:
     unscaled = np.linalg.eigvals(expectations_jacobian(market, periods))
     unscaled = unscaled[np.lexsort((unscaled.imag, -np.abs(unscaled)))]
     radius, population = abs(unscaled[0]), market.households.sum(axis=1)
+    drift = np.abs(market.expectations_map(market.shares, periods) - market.shares).max()
     eigenvalues, rows = [], []
     for scale in settings.preference_scales:
         values = scale * unscaled
@@ -84,6 +85,7 @@ def _stability(scenario: Scenario) -> Tables:
                 "unstable_share": (np.abs(values) > 1).mean(),
                 "stable": abs(scale) * radius <= 1,
                 "critical_scale": 1 / radius if radius else np.nan,
+                "fixed_point_error": drift,
             }
         )
     return {"stability": pd.DataFrame(rows), "eigenvalues": pd.concat(eigenvalues)}

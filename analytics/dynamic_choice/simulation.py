@@ -102,7 +102,9 @@ def simulate(
         )
     first, *seeds = np.random.SeedSequence(seed).spawn(regions + 1)
     rng = np.random.default_rng(first)
-    country = _country(groups, sizes, preference_scale, confounding, observations_per_zone)
+    country = _country(
+        groups, sizes, (least + most) / 2, preference_scale, confounding, observations_per_zone
+    )
     # Most regions are small and a few are large.
     counts = np.rint(least * (most / least) ** (rng.random(regions) ** 2)).astype(int)
     if observations_per_zone is None and (counts**2).sum() * len(country.types) > _MOST_EXACT_ROWS:
@@ -134,7 +136,12 @@ def _long(matrix: Floats, types: pd.Series, across: str, labels: Any, value: str
 
 
 def _country(
-    names: Sequence[str], sizes: dict[str, int], scale: float, confounding: float, observations: float | None
+    names: Sequence[str],
+    sizes: dict[str, int],
+    zones: float,
+    scale: float,
+    confounding: float,
+    observations: float | None,
 ) -> _Country:
     levels = {"group": list(names)} | {name: _LEVELS[name][size] for name, size in sizes.items() if size > 1}
     types = pd.DataFrame(product(*levels.values()), columns=list(levels))
@@ -150,7 +157,8 @@ def _country(
     for size in (sizes["tenure"], sizes["credit"]):
         drift = _TRAIT_CHANGE * (np.eye(size, k=1) + np.eye(size, k=-1))
         transitions = np.kron(transitions, drift + np.diag(1 - drift.sum(axis=1)))
-    costs = 5 + 0.8 * place["age"] + 0.8 * place["tenure"] + 0.4 * place["credit"]
+    # More zones are more temptations, so it takes a higher cost to keep five in six households at home.
+    costs = np.log(5 * zones) + 0.8 * place["age"] + 0.8 * place["tenure"] + 0.4 * place["credit"]
 
     majority = groups.of_type == groups.reference
     preferences = pd.DataFrame(0.0, types.index, groups.terms)

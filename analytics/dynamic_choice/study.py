@@ -1,6 +1,5 @@
 """The study file of dynamic neighborhood choice (Davis, Gregory and Hartley, 2023)."""
 
-from collections.abc import Iterator
 from typing import Any, Self
 
 import pandas as pd
@@ -9,8 +8,9 @@ from pydantic import Field, model_validator
 from tractwise.analytics.dynamic_choice import implications, preferences
 from tractwise.analytics.dynamic_choice.checks import refuse_blanks, refuse_repeats, refuse_rows
 from tractwise.analytics.dynamic_choice.first_step import FirstStep, estimate_utilities
-from tractwise.analytics.dynamic_choice.flows import MOVE_IDS, Flows, count_flows
+from tractwise.analytics.dynamic_choice.flows import Flows, count_flows
 from tractwise.analytics.dynamic_choice.household_types import HouseholdTypes, describe_types
+from tractwise.analytics.dynamic_choice.move_files import read_moves
 from tractwise.analytics.dynamic_choice.panel import Panel, read_panel
 from tractwise.analytics.dynamic_choice.settings import ImplicationSettings, PanelSettings, PreferenceSettings
 from tractwise.analytics.dynamic_choice.summary import policy_medians, summarize
@@ -72,7 +72,8 @@ class DynamicChoiceStudy(Study):
 
     def run(self, inputs: Inputs) -> StudyResult:
         panel = read_panel(self.panel, inputs) if self.panel else None
-        flows = count_flows([("the panel's moves", panel.moves)] if panel else self._moves(inputs))
+        sources = self.moves if isinstance(self.moves, list) else [self.moves] if self.moves else []
+        flows = count_flows([("the panel's moves", panel.moves)] if panel else read_moves(sources, inputs))
         if self.transitions is not None:
             changes = inputs.frame(
                 self.transitions, "transitions", text=["type", "next_type"], numbers=["probability"]
@@ -121,16 +122,6 @@ class DynamicChoiceStudy(Study):
             if self.implications.policies:
                 tables["policy_summary"] = policy_medians(tables)
         return tables, notes
-
-    def _moves(self, inputs: Inputs) -> Iterator[tuple[str, pd.DataFrame]]:
-        """One table at a time, so that only the largest has to fit in memory."""
-        assert self.moves is not None
-        several = isinstance(self.moves, list)
-        for position, source in enumerate(
-            self.moves if isinstance(self.moves, list) else [self.moves], start=1
-        ):
-            key = f"moves[{position}]" if several else "moves"
-            yield key, inputs.frame(source, key, text=MOVE_IDS, numbers=["count"])
 
     def _types(self, inputs: Inputs, flows: Flows, panel: Panel | None) -> HouseholdTypes:
         assert self.reference_group is not None

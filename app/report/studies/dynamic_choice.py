@@ -34,7 +34,7 @@ _LABELS = {
     "stay_share": "Share that stay",
     "unchosen_zones": "Zones never chosen",
     "household_group": "Households",
-    "neighbor_group": "Share of neighbors",
+    "neighbor_group": "Neighbors",
     "mean_share": "Mean share",
     "estimate": "Estimate",
     "std_error": "Standard error",

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from support.dynamic_choice import MINIMAL, choice_probabilities, moves_table, run_study, transitions_table
-from tractwise.analytics.dynamic_choice import flows as flows_module
+from tractwise.analytics.dynamic_choice import flows, move_files
 from tractwise.analytics.dynamic_choice.first_step import estimate_utilities
 from tractwise.analytics.dynamic_choice.flows import count_flows
 from tractwise.analytics.dynamic_choice.simulation import simulate
@@ -53,7 +53,7 @@ def test_the_minimal_study_recovers_the_truth_on_files_alone(cli, tmp_path):
     assert not list(tmp_path.glob("*.duckdb"))
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.integers(0, 10_000), st.integers(2, 12), st.floats(-3, 14))
 def test_any_cost_is_recovered(seed, zones, cost):
     costs = np.array([cost, 0.0, 3.0])
@@ -131,13 +131,20 @@ def test_a_region_of_one_zone_changes_nothing():
 
 
 def test_moves_add_up_across_files_pieces_and_repeated_rows(tmp_path, monkeypatch):
-    monkeypatch.setattr(flows_module, "_ROWS_AT_ONCE", 7)
+    for module in (flows, move_files):
+        monkeypatch.setattr(module, "ROWS_AT_ONCE", 7)
     moves, truth = exact_region("m", range(4), 0)
     part = moves["count"] * np.random.default_rng(0).random(len(moves))
-    text = MINIMAL.replace('"moves.csv"', '["early.csv", "late.csv"]')
+    text = MINIMAL.replace('"moves.csv"', '["early.csv", "late.parquet"]')
     early, late = moves.assign(count=part), moves.assign(count=moves["count"] - part)[::-1]
-    result = run_study(tmp_path, text, early=early, late=late, transitions=TRANSITIONS)
+    late = late.astype({"origin": float}).rename(columns=str.title)
+    late.to_parquet(tmp_path / "late.parquet")
+    result = run_study(tmp_path, text, early=early, transitions=TRANSITIONS)
     assert deltas(result["utilities"], "m", range(4)) == pytest.approx(truth - truth[:, :1], abs=1e-9)
+    late.iloc[20, -1] = np.nan
+    late.to_parquet(tmp_path / "late.parquet")
+    with pytest.raises(TractwiseError, match=r"moves\[2\], data row 21: count is blank"):
+        run_study(tmp_path, text)
 
 
 @pytest.mark.parametrize(

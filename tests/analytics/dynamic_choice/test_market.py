@@ -179,3 +179,11 @@ def test_years_are_counted_to_the_first_that_reaches_four_fifths():
 def test_dissimilarity_is_measured_against_the_reference_group():
     households = np.array([[30, 10], [0, 0], [5, 5], [0, 10], [20, 60], [0, 0]], dtype=float)
     assert GROUPS.dissimilarity(households) == pytest.approx([0.5, 0])
+
+
+def test_any_number_of_groups_gets_a_full_quadratic_and_its_slopes():
+    groups = Groups(("a", "b", "c"), "d", np.array(list("abcd")))
+    assert groups.terms == ["a", "a^2", "b", "b^2", "c", "c^2", "a*b", "a*c", "b*c"]
+    shares = np.array([[0.1], [0.2], [0.3]])
+    assert groups.expand(shares)[:, 0] == pytest.approx([0.1, 0.01, 0.2, 0.04, 0.3, 0.09, 0.02, 0.03, 0.06])
+    assert groups.slopes(shares)[1, :, 0] == pytest.approx([0, 0, 1, 0.4, 0, 0, 0.1, 0, 0.3])

@@ -189,3 +189,23 @@ def test_a_study_on_a_panel_file_recovers_the_model_that_moved_its_households(tm
     assert result.tables["transitions"]["probability"].to_numpy() == pytest.approx(
         0.95 * change.ravel(), abs=0.01
     )
+
+
+def test_a_panels_types_feed_the_later_steps(tmp_path):
+    text = """
+        model = "dynamic-choice"
+        reference_group = "white"
+        types = "types.csv"
+        rent_coefficient = 0.2
+        panel = { households = "panel.csv", blocks = "blocks.csv", groups = ["black", "hispanic", "white"] }
+        implications = { preferences = "known.csv", supply_elasticity = 0.3, regions = ["m"] }
+    """
+    types = pd.DataFrame({"type": GROUPS, "rent_coefficient": [0.3, None, None]})
+    known = pd.DataFrame({"type": GROUPS, "term": ["black", "hispanic", "black"], "estimate": [1, 1, -1]})
+    result = run_study(tmp_path, text, panel=messy_panel(), blocks=BLOCKS, types=types, known=known)
+    counted = result.tables["moves"].query("region == 'm'").groupby("type")["count"].sum()
+    assert result.tables["steady_state"].groupby("type")["households"].sum().to_dict() == pytest.approx(
+        counted.to_dict()
+    )
+    assert result.tables["steady_state"]["births"].sum() == pytest.approx(0.05 * counted.sum())
+    assert result["stability"]["reference_share"].item() == pytest.approx(counted["white"] / counted.sum())

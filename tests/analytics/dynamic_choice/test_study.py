@@ -49,6 +49,7 @@ def test_strong_preferences_are_unstable_and_tip_and_weak_ones_do_not(example):
         by_scale = example[table].groupby("preference_scale")[column]
         assert by_scale.min()[1] > 0 == by_scale.max()[0.25]
     assert example["policy_outcomes"]["converged"].all()
+    assert example["stability"]["fixed_point_error"].max() < 1e-10
     strong = example["policy_summary"].query("preference_scale == 1")
     weak = example["policy_summary"].query("preference_scale == 0.25")
     assert strong["dissimilarity_change"].min() > 10 * weak["dissimilarity_change"].abs().max()
