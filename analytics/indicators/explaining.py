@@ -73,15 +73,17 @@ def _missing(names: Sequence[str], offers: Offers, holdings: Holdings, planner: 
         return [f"the bins of {version.bins}"] if version.bins else sorted(variables)
 
     def absent_in(year: int, offered: Collection[str]) -> list[str]:
-        found = []
+        found: list[str] = []
         for name in names:
             options = [absent(version, year, offered) for version in planner.versions(name)]
             untouched = [absent(version, year, ()) for version in planner.versions(name)]
             begun = [option for option, whole in zip(options, untouched, strict=True) if option != whole]
-            found += min(begun, key=len, default=options[0])
+            nearest = min(begun or options[:1], key=len)
+            found += nearest
         return list(dict.fromkeys(found))
 
-    periods = [(period.end.year, offered) for period, offered in offers.items()] or [(date.max.year, {})]
+    distinct = dict.fromkeys((period.end.year, frozenset(offered)) for period, offered in offers.items())
+    periods = list(distinct) or [(date.max.year, frozenset())]
     return min((absent_in(year, offered) for year, offered in periods), key=_weight)
 
 

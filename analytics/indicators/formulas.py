@@ -2,9 +2,13 @@
 
 import re
 import tomllib
+from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
 from typing import NamedTuple
+
+from tractwise.common.errors import TractwiseError
+from tractwise.common.wording import listed
 
 Input = str | dict[str, str] | tuple[str | dict[str, str], ...]
 
@@ -35,16 +39,32 @@ class Version(NamedTuple):
 
 def versions_of(given: Input) -> tuple[Version, ...]:
     """Raises ValueError, so that a faulty setting is reported by its key."""
-    listed = [given] if isinstance(given, str | dict) else given
-    if not listed or not all(listed):
+    offered = [given] if isinstance(given, str | dict) else given
+    if not offered or not all(offered):
         raise ValueError('an input is empty. Name its variables, like "B25003_002 + B25003_003".')
-    return tuple(map(_version, listed))
+    return tuple(map(_version, offered))
 
 
 @cache
 def built_in_inputs() -> dict[str, tuple[Version, ...]]:
     text = files("tractwise.analytics.indicators").joinpath("inputs.toml").read_text(encoding="utf-8")
     return {name: versions_of(given) for name, given in tomllib.loads(text).items()}
+
+
+def require_same_form(name: str, versions: Sequence[Version], model: Version) -> None:
+    wanted = [member.breakdown for member in model.members]
+    for version in versions:
+        given = [member.breakdown for member in version.members]
+        if model.bins:
+            fits, form = version.bins is not None, '"bins of" and the name of a set of bins'
+        elif wanted == [None]:
+            fits, form = given == wanted, "one formula"
+        else:
+            # The index of white isolation picks out a group by name. Other groups are the user's to choose.
+            fits = len(given) > 1 and ("white" in given or name != "white_and_others")
+            form = f"a table with a formula for each of {listed(wanted, 6)}"
+        if not fits:
+            raise TractwiseError(f"the input {name} has the wrong form. Give it as {form}.")
 
 
 def _version(given: str | dict[str, str]) -> Version:

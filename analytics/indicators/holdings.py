@@ -102,7 +102,14 @@ class Holdings:
     ) -> dict[Period, list[Cell]]:
         """The periods that have every needed input whole, and whatever they have of the used ones."""
         found = {}
+        versions = [
+            version for inputs in (needs, uses) for versions in inputs.values() for version in versions
+        ]
+        members = [member for version in versions for member in self.members(version)]
+        wanted = {term.variable.lower() for member in members for term in member.terms}
         for period, offered in offers.items():
+            if wanted.isdisjoint(offered):
+                continue
             needed = [self._made(name, needs[name], period, offered, whole=True) for name in needs]
             if all(needed):
                 used = [self._made(name, uses[name], period, offered, whole=False) for name in uses]
@@ -110,10 +117,11 @@ class Holdings:
                     found[period] = cells
         return found
 
-    def members(self, version: Version, year: int) -> Sequence[Member]:
+    def members(self, version: Version, year: int | None = None) -> Sequence[Member]:
+        """Bins differ by release. Without a year, those of every release."""
         if version.bins is None:
             return version.members
-        return [member for years, member in self._bins[version.bins.lower()] if year in years]
+        return [member for years, member in self._bins[version.bins.lower()] if year is None or year in years]
 
     def _made(
         self,

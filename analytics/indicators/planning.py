@@ -9,7 +9,14 @@ from functools import cache
 from typing import Any
 
 from tractwise.analytics.indicators.definitions import Definition
-from tractwise.analytics.indicators.formulas import Member, Term, Version, built_in_inputs, versions_of
+from tractwise.analytics.indicators.formulas import (
+    Member,
+    Term,
+    Version,
+    built_in_inputs,
+    require_same_form,
+    versions_of,
+)
 from tractwise.analytics.indicators.holdings import Cell, Holdings, Link, Period
 from tractwise.analytics.indicators.settings import IndicatorSettings, bound_values
 from tractwise.common.errors import TractwiseError
@@ -73,6 +80,7 @@ class Planner:
 
     def jobs(self, definitions: Sequence[Definition]) -> list[Job]:
         """A job for each indicator and layer that has its inputs."""
+        self._check_inputs(definitions)
         jobs: list[Job] = []
         for definition in definitions:
             # A user's query may read the indicators that were computed before it.
@@ -91,6 +99,15 @@ class Planner:
         if self._settings.sub_zones is not None:
             return link.source in self._settings.sub_zones
         return link.goes_up or link.targets <= _FEW_TARGETS
+
+    def _check_inputs(self, definitions: Sequence[Definition]) -> None:
+        """A redefined input must be one that is read, and have the form that its readers expect."""
+        known = {*built_in_inputs(), *(name for one in definitions for name in (*one.needs, *one.uses))}
+        for name in self._settings.inputs:
+            if name not in known:
+                raise TractwiseError(f'no indicator reads an input "{name}". {suggestion(name, known)}')
+            if name in built_in_inputs():
+                require_same_form(name, self._inputs[name], built_in_inputs()[name][0])
 
     def _job(self, definition: Definition, layer: str, earlier: list[str]) -> Job | None:
         if definition.layers and layer not in self._holdings.listed_layers(definition.layers, self._values):

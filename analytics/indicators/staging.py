@@ -69,7 +69,7 @@ def _keep_values(
     stage_rows(db, "input_cells", _CELLS, described)
     stage_rows(db, "input_terms", _TERMS, terms)
     # Bounds on the ids let either engine pass over most of a large table unread.
-    ranges = {}
+    ranges: dict[str, int] = {}
     for kind, is_moved in (("loaded", False), ("moved", True)):
         ids = [
             series_id for _, series_id, crosswalk_id, *_ in terms if (crosswalk_id is not None) == is_moved

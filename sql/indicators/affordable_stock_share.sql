@@ -8,7 +8,8 @@ select
     part.period_id,
     part.estimate / nullif(whole.estimate, 0) as value,
     tractwise_store.share_moe(part.estimate, part.moe, whole.estimate, whole.moe) as moe,
-    case when whole.estimate = 0 then 'there are no rental homes' else coalesce(part.note, whole.note) end as note
+    case when whole.estimate = 0 then 'there are no rental homes' else coalesce(part.note, whole.note) end
+        as note
 from inputs as part
 inner join inputs as whole on part.geoid = whole.geoid and part.period_id = whole.period_id
 where part.variable = 'affordable_rentals' and whole.variable = 'rentals'

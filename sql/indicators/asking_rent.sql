@@ -1,7 +1,16 @@
--- Monthly asking rents as they were loaded. The breakdown is the variable, such as a market and a size of home.
+-- Monthly asking rents as they were loaded. The breakdown is the variable, such as a market and a size of
+-- home.
 -- @label: Asking rent
 -- @unit: dollars
 -- @lacks: a table loaded as dataset asking_rents
-select geoid, dataset, period_start, period_end, variable as breakdown, estimate as value, moe, note
+select
+    geoid,
+    dataset,
+    period_start,
+    period_end,
+    variable as breakdown,
+    estimate as value,
+    moe,
+    note
 from observations
 where layer = :layer and dataset = 'asking_rents'

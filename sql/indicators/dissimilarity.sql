@@ -1,5 +1,5 @@
--- The share of a group that would have to move to be spread over the sub-zones like everyone else, or for a pair
--- a/b like the other group. The headline is the multigroup index.
+-- The share of a group that would have to move to be spread over the sub-zones like everyone else, or for
+-- a pair a/b like the other group. The headline is the multigroup index.
 -- @label: Dissimilarity
 -- @unit: index
 -- @needs: groups
@@ -31,11 +31,19 @@ by_group as (
 ),
 
 indices as (
-    select geoid, period_id, cast(null as text) as breakdown, sum(misplaced) / nullif(sum(mixing), 0) as value
+    select
+        geoid,
+        period_id,
+        cast(null as text) as breakdown,
+        sum(misplaced) / nullif(sum(mixing), 0) as value
     from by_group
     group by geoid, period_id
     union all
-    select geoid, period_id, breakdown, misplaced / nullif(mixing, 0) as value
+    select
+        geoid,
+        period_id,
+        breakdown,
+        misplaced / nullif(mixing, 0) as value
     from by_group
     union all
     select
@@ -48,5 +56,10 @@ indices as (
     group by own.geoid, own.period_id, own.breakdown, other.breakdown
 )
 
-select geoid, period_id, breakdown, value, case when value is null then 'a group has no members' end as note
+select
+    geoid,
+    period_id,
+    breakdown,
+    value,
+    case when value is null then 'a group has no members' end as note
 from indices

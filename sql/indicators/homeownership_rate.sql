@@ -8,7 +8,9 @@ select
     nullif(part.breakdown, 'all') as breakdown,
     part.estimate / nullif(whole.estimate, 0) as value,
     tractwise_store.share_moe(part.estimate, part.moe, whole.estimate, whole.moe) as moe,
-    case when whole.estimate = 0 then 'there are no such households' else coalesce(part.note, whole.note) end as note
+    case
+        when whole.estimate = 0 then 'there are no such households' else coalesce(part.note, whole.note)
+    end as note
 from inputs as part
 inner join inputs as whole
     on part.geoid = whole.geoid and part.period_id = whole.period_id and part.breakdown = whole.breakdown

@@ -3,8 +3,20 @@
 -- @unit: households
 -- @needs: income_bins
 -- @steps: steps/threshold_split
-select geoid, period_id, 'lower' as breakdown, below as value, below_moe as moe, note
+select
+    geoid,
+    period_id,
+    'lower' as breakdown,
+    below as value,
+    below_moe as moe,
+    note
 from threshold_split
 union all
-select geoid, period_id, 'higher' as breakdown, above as value, above_moe as moe, note
+select
+    geoid,
+    period_id,
+    'higher' as breakdown,
+    above as value,
+    above_moe as moe,
+    note
 from threshold_split

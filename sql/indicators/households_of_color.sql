@@ -7,8 +7,20 @@
 -- @region: income_bins, white_income_bins
 -- @steps: steps/predicted_households
 -- @lacks: the bins of B19001, and those of B19001H on the same zones or on their region
-select geoid, period_id, 'actual' as breakdown, actual as value, actual_moe as moe, note
+select
+    geoid,
+    period_id,
+    'actual' as breakdown,
+    actual as value,
+    actual_moe as moe,
+    note
 from predicted_households
 union all
-select geoid, period_id, 'predicted' as breakdown, predicted as value, predicted_moe as moe, note
+select
+    geoid,
+    period_id,
+    'predicted' as breakdown,
+    predicted as value,
+    predicted_moe as moe,
+    note
 from predicted_households

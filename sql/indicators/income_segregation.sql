@@ -33,7 +33,10 @@ thresholds as (
 
 -- An empty bin would repeat the threshold before it.
 splits as (
-    select case_id, p, within
+    select
+        case_id,
+        p,
+        within
     from thresholds
     where in_bin > 0 and p < 1 - 1e-12
 )

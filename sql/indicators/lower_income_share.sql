@@ -3,5 +3,10 @@
 -- @unit: share
 -- @needs: income_bins
 -- @steps: steps/threshold_split
-select geoid, period_id, share as value, share_moe as moe, share_note as note
+select
+    geoid,
+    period_id,
+    share as value,
+    share_moe as moe,
+    share_note as note
 from threshold_split

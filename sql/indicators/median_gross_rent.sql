@@ -1,7 +1,13 @@
--- The median of monthly rent plus utilities, among renters who pay rent, in the dollars of the period's last year.
+-- The median of monthly rent plus utilities, among renters who pay rent, in the dollars of the period's
+-- last year.
 -- @label: Median gross rent
 -- @unit: dollars
 -- @core: 7
 -- @needs: median_rent
-select geoid, period_id, estimate as value, moe, note
+select
+    geoid,
+    period_id,
+    estimate as value,
+    moe,
+    note
 from inputs

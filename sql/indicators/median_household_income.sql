@@ -2,5 +2,11 @@
 -- @label: Median household income
 -- @unit: dollars
 -- @uses: median_income
-select geoid, period_id, nullif(breakdown, 'all') as breakdown, estimate as value, moe, note
+select
+    geoid,
+    period_id,
+    nullif(breakdown, 'all') as breakdown,
+    estimate as value,
+    moe,
+    note
 from inputs

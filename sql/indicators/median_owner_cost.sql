@@ -2,5 +2,11 @@
 -- @label: Median monthly owner cost
 -- @unit: dollars
 -- @uses: median_owner_costs
-select geoid, period_id, nullif(breakdown, 'all') as breakdown, estimate as value, moe, note
+select
+    geoid,
+    period_id,
+    nullif(breakdown, 'all') as breakdown,
+    estimate as value,
+    moe,
+    note
 from inputs

@@ -5,14 +5,21 @@
 -- @over: sub-zones
 -- @steps: steps/group_totals
 with of_zones as (
-    select case_id, geoid, period_id, count(*) as present_groups, sum(members * ln(share)) as entropy
+    select
+        case_id,
+        geoid,
+        period_id,
+        count(*) as present_groups,
+        sum(members * ln(share)) as entropy
     from group_totals
     where members > 0
     group by case_id, geoid, period_id
 ),
 
 of_sub_zones as (
-    select case_id, sum(estimate * ln(estimate / total)) as entropy
+    select
+        case_id,
+        sum(estimate * ln(estimate / total)) as entropy
     from sub_zone_counts
     where estimate > 0
     group by case_id

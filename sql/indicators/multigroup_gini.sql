@@ -1,4 +1,5 @@
--- The mean gap in make-up between the sub-zones of two residents, over the most that it could be, from 0 to 1.
+-- The mean gap in make-up between the sub-zones of two residents, over the most that it could be, from 0
+-- to 1.
 -- @label: Multigroup Gini index
 -- @unit: index
 -- @needs: groups
@@ -32,7 +33,9 @@ select
     of_zones.geoid,
     of_zones.period_id,
     sum(
-        ranked.estimate * (2 * ranked.up_to_here - ranked.total - of_zones.everyone) / power(of_zones.everyone, 2)
+        ranked.estimate
+        * (2 * ranked.up_to_here - ranked.total - of_zones.everyone)
+        / power(of_zones.everyone, 2)
     ) / min(of_zones.mixing) as value,
     case when min(of_zones.mixing) is null then 'only one group has members' end as note
 from ranked

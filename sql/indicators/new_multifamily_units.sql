@@ -38,11 +38,23 @@ running as (
 ),
 
 candidates as (
-    select geoid, dataset, period_end, estimate, note, 1 as preference
+    select
+        geoid,
+        dataset,
+        period_end,
+        estimate,
+        note,
+        1 as preference
     from spans
     where months = 12
     union all
-    select geoid, dataset, period_end, estimate, note, 2 as preference
+    select
+        geoid,
+        dataset,
+        period_end,
+        estimate,
+        note,
+        2 as preference
     from running
     where known = 12
     union all
@@ -56,7 +68,9 @@ candidates as (
                 then so_far.estimate + last_year.estimate - so_far_before.estimate
         end as estimate,
         case
-            when last_year.estimate < so_far_before.estimate then 'last year''s total is below its year to date'
+            when
+                last_year.estimate < so_far_before.estimate
+                then 'last year''s total is below its year to date'
             else concat_ws('; ', 'from year-to-date totals', so_far.note)
         end as note,
         3 as preference

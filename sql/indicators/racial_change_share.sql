@@ -1,5 +1,6 @@
--- The share of sub-zones where some group's share moved by at least 5, 15 or 25 points from one census to the
--- next, and the same for each group. Only sub-zones that are inhabited at both count, each by its part inside.
+-- The share of sub-zones where some group's share moved by at least 5, 15 or 25 points from one census to
+-- the next, and the same for each group. Only sub-zones that are inhabited at both count, each by its part
+-- inside.
 -- @label: Sub-zones whose racial make-up changed
 -- @unit: share
 -- @needs: groups
@@ -35,10 +36,20 @@ by_group as (
 ),
 
 moves as (
-    select period_id, geoid, part_id, breakdown || '/' as prefix, points
+    select
+        period_id,
+        geoid,
+        part_id,
+        breakdown || '/' as prefix,
+        points
     from by_group
     union all
-    select period_id, geoid, part_id, '' as prefix, max(points) as points
+    select
+        period_id,
+        geoid,
+        part_id,
+        '' as prefix,
+        max(points) as points
     from by_group
     group by period_id, geoid, part_id
 ),
@@ -53,8 +64,11 @@ select
     pairs.period_start,
     pairs.period_end,
     concat(moves.prefix, bars.points, '_points') as breakdown,
-    sum(case when moves.points >= bars.points - 1e-9 then sub_zones.weight else 0 end) / sum(sub_zones.weight) as value,
-    case when sum(sub_zones.target_share) < 0.5 then 'the sub-zones compared cover under half of the zone' end as note
+    sum(case when moves.points >= bars.points - 1e-9 then sub_zones.weight else 0 end)
+    / sum(sub_zones.weight) as value,
+    case
+        when sum(sub_zones.target_share) < 0.5 then 'the sub-zones compared cover under half of the zone'
+    end as note
 from moves
 inner join pairs on moves.period_id = pairs.period_id
 inner join sub_zones on moves.part_id = sub_zones.part_id

@@ -4,5 +4,11 @@
 -- @needs: race
 -- @uses: population
 -- @steps: steps/member_shares
-select geoid, period_id, breakdown, share as value, moe, note
+select
+    geoid,
+    period_id,
+    breakdown,
+    share as value,
+    moe,
+    note
 from member_shares

@@ -6,7 +6,10 @@
 -- @uses: population
 -- @steps: steps/member_shares
 with largest as (
-    select geoid, period_id, max(share) as share
+    select
+        geoid,
+        period_id,
+        max(share) as share
     from member_shares
     group by geoid, period_id
 ),
@@ -24,6 +27,8 @@ select
     min(breakdown) filter (where share is not null) as breakdown,
     min(share) as value,
     max(moe) as moe,
-    nullif(concat_ws('; ', case when count(share) > 1 then 'tied with ' || max(breakdown) end, min(note)), '') as note
+    nullif(
+        concat_ws('; ', case when count(share) > 1 then 'tied with ' || max(breakdown) end, min(note)), ''
+    ) as note
 from leaders
 group by geoid, period_id

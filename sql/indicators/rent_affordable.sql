@@ -1,5 +1,5 @@
--- 1 if a zone's median rent takes at most {rent_to_income:.0%} of the median household income of its region, else 0:
--- for all households, and at the median of each race or ethnicity.
+-- 1 if a zone's median rent takes at most {rent_to_income:.0%} of the median household income of its
+-- region, else 0: for all households, and at the median of each race or ethnicity.
 -- @label: Median rent is affordable
 -- @unit: flag
 -- @needs: median_rent
@@ -17,15 +17,21 @@ with compared as (
         regions.region_layer || ' ' || regions.region_geoid as region_name
     from inputs as rents
     inner join zone_regions as regions on rents.geoid = regions.geoid
-    inner join region_inputs as incomes on regions.region_geoid = incomes.geoid and rents.period_id = incomes.period_id
+    inner join
+        region_inputs as incomes
+        on regions.region_geoid = incomes.geoid and rents.period_id = incomes.period_id
 ),
 
 judged as (
     select
         compared.*,
         case
-            when room >= -1e-9 then rent_note like '%top-coded%' or income_note like '%bottom-coded%'
-            when room < 0 then rent_note like '%bottom-coded%' or income_note like '%top-coded%'
+            when
+                compared.room >= -1e-9
+                then compared.rent_note like '%top-coded%' or compared.income_note like '%bottom-coded%'
+            when
+                compared.room < 0
+                then compared.rent_note like '%bottom-coded%' or compared.income_note like '%top-coded%'
         end as is_open
     from compared
 )
@@ -38,6 +44,11 @@ select
     case
         when room is null then 'the median rent or the median income is missing'
         when is_open then 'a top- or bottom-coded median leaves it open'
-        else concat_ws('; ', 'at the income of ' || region_name, case when abs(room) < room_moe then 'too close to call' end)
+        else
+            concat_ws(
+                '; ',
+                'at the income of ' || region_name,
+                case when abs(room) < room_moe then 'too close to call' end
+            )
     end as note
 from judged

@@ -1,5 +1,6 @@
--- The share of a zone's cheapest rentals that would have to move for them to be spread over its sub-zones like
--- the rest. Cheapest means the lowest {rent_percentile:.0%} by gross rent; homes with no cash rent are left out.
+-- The share of a zone's cheapest rentals that would have to move for them to be spread over its sub-zones
+-- like the rest. Cheapest means the lowest {rent_percentile:.0%} by gross rent; homes with no cash rent
+-- are left out.
 -- @label: Rent dissimilarity
 -- @unit: index
 -- @core: 10

@@ -15,7 +15,11 @@ with banded as (
 ),
 
 sums as (
-    select case_id, position, band, sum(estimate) as members
+    select
+        case_id,
+        position,
+        band,
+        sum(estimate) as members
     from banded
     group by case_id, position, band
 )

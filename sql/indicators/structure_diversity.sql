@@ -1,11 +1,14 @@
--- How evenly homes divide among four types of building: 1 if all are of one type, about 4 if each has a quarter.
--- Simpson's reciprocal index, N (N - 1) / sum of n (n - 1). Mobile homes, boats and vans are left out.
+-- How evenly homes divide among four types of building: 1 if all are of one type, about 4 if each has a
+-- quarter. Simpson's reciprocal index, N (N - 1) / sum of n (n - 1). Mobile homes, boats and vans are left
+-- out.
 -- @label: Structure diversity
 -- @unit: index
 -- @core: 3
 -- @needs: structure
 with expected as (
-    select period_id, count(*) as types
+    select
+        period_id,
+        count(*) as types
     from input_cells
     group by period_id
 ),
@@ -30,7 +33,9 @@ sums as (
 indexed as (
     select
         sums.*,
-        case when is_known and alike_pairs >= 1 then homes * (homes - 1) / alike_pairs end as value
+        case
+            when sums.is_known and sums.alike_pairs >= 1 then sums.homes * (sums.homes - 1) / sums.alike_pairs
+        end as value
     from sums
 )
 
@@ -40,7 +45,9 @@ select
     period_id,
     value,
     case when has_margins and value is not null then sqrt(abs(
-        power(2 * homes - 1, 2) * squares - 2 * (2 * homes - 1) * value * slope_squares + value * value * squared_slopes
+        power(2 * homes - 1, 2) * squares
+        - 2 * (2 * homes - 1) * value * slope_squares
+        + value * value * squared_slopes
     )) / alike_pairs end as moe,
     case
         when is_known and value is null then 'there are too few homes'

@@ -3,5 +3,11 @@
 -- @unit: share
 -- @needs: structure
 -- @steps: steps/member_shares
-select geoid, period_id, breakdown, share as value, moe, note
+select
+    geoid,
+    period_id,
+    breakdown,
+    share as value,
+    moe,
+    note
 from member_shares

@@ -1,4 +1,5 @@
--- The white share of the sub-zone where the average white resident lives. White means white alone, not Hispanic.
+-- The white share of the sub-zone where the average white resident lives. White means white alone, not
+-- Hispanic.
 -- @label: Isolation of white residents
 -- @unit: index
 -- @core: 11

@@ -2,5 +2,10 @@
 -- @label: Typical home value (Zillow)
 -- @unit: dollars
 -- @needs: home_value_index
-select geoid, period_id, estimate as value, moe, note
+select
+    geoid,
+    period_id,
+    estimate as value,
+    moe,
+    note
 from inputs

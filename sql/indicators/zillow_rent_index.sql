@@ -2,5 +2,10 @@
 -- @label: Typical asking rent (Zillow)
 -- @unit: dollars
 -- @needs: rent_index
-select geoid, period_id, estimate as value, moe, note
+select
+    geoid,
+    period_id,
+    estimate as value,
+    moe,
+    note
 from inputs

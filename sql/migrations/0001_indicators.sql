@@ -12,7 +12,8 @@ create table tractwise_store.indicator_definitions (
     needs text
 );
 
--- One indicator on one layer. fingerprint covers its SQL and settings; is_outdated is set once either has changed.
+-- One indicator on one layer. fingerprint covers its SQL and settings; is_outdated is set once either has
+-- changed.
 create table tractwise_store.indicator_runs (
     run_id integer not null,
     indicator text not null,

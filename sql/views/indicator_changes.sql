@@ -1,5 +1,6 @@
--- Whether an indicator changed by more than sampling error. One row per zone, dataset, indicator, breakdown and
--- pair of periods whose values both have margins. Filter it by layer and indicator: the pairs are many.
+-- Whether an indicator changed by more than sampling error. One row per zone, dataset, indicator,
+-- breakdown and pair of periods whose values both have margins. Filter it by layer and indicator: the
+-- pairs are many.
 -- @indicator: The indicator's name.
 -- @breakdown: The band or group that the row is about; NULL on an indicator's headline row.
 -- @source_layer: The smaller zones or the records that the later value was computed over.
@@ -10,16 +11,19 @@
 -- @earlier_source_layer: The smaller zones or the records that the earlier value was computed over.
 -- @earlier_value: The earlier value.
 -- @difference: The later value less the earlier one. Dollars are not adjusted for inflation.
--- @moe: The difference's margin at 90%: the root of the summed squared margins, times the root of 1 - overlap.
+-- @moe: The difference's margin at 90%: the root of (1 - overlap) times the summed squared margins.
 -- @overlap: The share of their months, and so of their sample, that the two periods have in common.
 -- @is_significant: Whether the difference is larger than its margin.
 with measured as not materialized (
     select
         indicators.*,
-        12 * extract(year from period_start) + extract(month from period_start) as first_month,
-        12 * extract(year from period_end) + extract(month from period_end) + 1 as next_month
+        12 * extract(year from indicators.period_start)
+        + extract(month from indicators.period_start) as first_month,
+        12 * extract(year from indicators.period_end)
+        + extract(month from indicators.period_end)
+        + 1 as next_month
     from indicators
-    where value is not null and moe is not null
+    where indicators.value is not null and indicators.moe is not null
 ),
 
 pairs as (
@@ -31,7 +35,11 @@ pairs as (
         earlier.source_layer as earlier_source_layer,
         earlier.value as earlier_value,
         later.moe * later.moe + earlier.moe * earlier.moe as moe_squared,
-        cast(greatest(0, earlier.next_month - greatest(earlier.first_month, later.first_month)) as double precision)
+        cast(
+            greatest(
+                0, earlier.next_month - greatest(earlier.first_month, later.first_month)
+            ) as double precision
+        )
         / greatest(later.next_month - later.first_month, earlier.next_month - earlier.first_month) as overlap
     from measured as later
     inner join measured as earlier

@@ -7,11 +7,15 @@
 -- @rank: 1 for the highest value. Equal values share the best rank among them.
 -- @peer_count: How many zones of the group have a value, this one included.
 with grouped as (
-    select cast('all' as text) as peer_group, indicators.*
+    select
+        cast('all' as text) as peer_group,
+        indicators.*
     from indicators
     where indicators.value is not null
     union all
-    select peers.peer_group, indicators.*
+    select
+        peers.peer_group,
+        indicators.*
     from indicators
     inner join tractwise_store.peers on indicators.layer = peers.layer and indicators.geoid = peers.geoid
     where indicators.value is not null
@@ -35,5 +39,6 @@ select
     cast(count(*) over same_series as integer) as peer_count
 from grouped
 window same_series as (
-    partition by peer_group, layer, dataset, period_start, period_end, year, indicator, breakdown, source_layer
+    partition by
+        peer_group, layer, dataset, period_start, period_end, year, indicator, breakdown, source_layer
 )

@@ -1,13 +1,20 @@
--- When each indicator was computed on each layer, and whether it still holds. One row per indicator and layer.
+-- When each indicator was computed on each layer, and whether it still holds. One row per indicator and
+-- layer.
 -- @indicator: The indicator's name.
 -- @row_count: How many rows it has in the indicators view.
 -- @computed_at: When it was computed, in UTC.
 -- @is_stale: Whether something that it was computed from has changed since.
 -- @run_id: A number for this computation, which is given out again once the computation is replaced.
 with revisions as (
-    select layer, revision from tractwise_store.layers
+    select
+        layer,
+        revision
+    from tractwise_store.layers
     union all
-    select '' as layer, max(revision) as revision from tractwise_store.layers
+    select
+        '' as layer,
+        max(revision) as revision
+    from tractwise_store.layers
 ),
 
 moved_on as (

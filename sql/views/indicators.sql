@@ -4,7 +4,7 @@
 -- @source_layer: The smaller zones or the records that the value was computed over; NULL if there are none.
 -- @value: The value; shares run from 0 to 1. NULL means unknown or stale, and note says why.
 -- @noise_bias: For an index with a simulated margin, roughly how much sampling noise has added to the value.
--- @is_stale: Whether the inputs have changed since it was computed. The value is then NULL until it is computed again.
+-- @is_stale: Whether the inputs have changed since it was computed. If so, the value is NULL.
 select
     status.layer,
     computed.geoid,

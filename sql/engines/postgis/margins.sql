@@ -1,5 +1,7 @@
 -- The Census Bureau's margin of a share. Where the term under the root is not positive, that of a ratio.
-create or replace function tractwise_store.share_moe(part float8, part_moe float8, whole float8, whole_moe float8)
+create or replace function tractwise_store.share_moe(
+    part float8, part_moe float8, whole float8, whole_moe float8
+)
 returns float8
 language sql immutable parallel safe
 return sqrt(

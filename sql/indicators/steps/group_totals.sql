@@ -1,6 +1,9 @@
 -- Each group's members in all of a zone's sub-zones. One row per zone, period and group.
 with sums as (
-    select case_id, position, sum(estimate) as members
+    select
+        case_id,
+        position,
+        sum(estimate) as members
     from sub_zone_counts
     group by case_id, position
 )

@@ -3,12 +3,26 @@
 -- estimated at zero only the largest counts. What is left when parts are taken out of a whole has the larger
 -- of two variances: the gap between the whole's and the parts', and its own share of the whole's.
 with found as not materialized (
-    select terms.cell_id, terms.sign, terms.is_alone, loaded.geoid, loaded.estimate, loaded.moe, loaded.note
+    select
+        terms.cell_id,
+        terms.sign,
+        terms.is_alone,
+        loaded.geoid,
+        loaded.estimate,
+        loaded.moe,
+        loaded.note
     from input_terms as terms
     inner join tractwise_store.observations as loaded on terms.series_id = loaded.series_id
     where terms.crosswalk_id is null and loaded.series_id between :first_loaded and :last_loaded
     union all
-    select terms.cell_id, terms.sign, terms.is_alone, moved.geoid, moved.estimate, moved.moe, moved.note
+    select
+        terms.cell_id,
+        terms.sign,
+        terms.is_alone,
+        moved.geoid,
+        moved.estimate,
+        moved.moe,
+        moved.note
     from input_terms as terms
     inner join tractwise_store.harmonized as moved
         on terms.series_id = moved.series_id and terms.crosswalk_id = moved.crosswalk_id
@@ -45,7 +59,12 @@ judged as (
 ),
 
 combined as (
-    select cell_id, geoid, estimate, moe, note
+    select
+        cell_id,
+        geoid,
+        estimate,
+        moe,
+        note
     from found
     where is_alone
     union all

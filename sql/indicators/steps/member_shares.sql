@@ -2,7 +2,9 @@
 -- An input without groups, if there is one, is their published total and serves the Census Bureau's margin
 -- of a share. Without it the groups' errors are taken to be independent.
 with expected as (
-    select period_id, count(breakdown) as members
+    select
+        period_id,
+        count(breakdown) as members
     from input_cells
     group by period_id
 ),
@@ -31,8 +33,12 @@ shares as (
         sums.total,
         sums.total_moe,
         case when sums.known = expected.members then inputs.estimate / nullif(sums.total, 0) end as share,
-        case when sums.known_margins = expected.members then abs(sums.moe_squared - inputs.moe * inputs.moe) end as rest,
-        case when sums.known = expected.members and sums.total = 0 then 'the zone is empty' else sums.note end as note
+        case
+            when sums.known_margins = expected.members then abs(sums.moe_squared - inputs.moe * inputs.moe)
+        end as rest,
+        case
+            when sums.known = expected.members and sums.total = 0 then 'the zone is empty' else sums.note
+        end as note
     from inputs
     inner join sums on inputs.geoid = sums.geoid and inputs.period_id = sums.period_id
     inner join expected on inputs.period_id = expected.period_id

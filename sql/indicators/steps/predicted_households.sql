@@ -2,19 +2,37 @@
 -- One row per zone and period. A layer that lies in no larger one is its own region.
 -- The margins leave out the error in the region's rates, which rest on a far larger sample.
 with placed as (
-    select geoid, region_geoid, region_layer || ' ' || region_geoid as region_name
+    select
+        geoid,
+        region_geoid,
+        region_layer || ' ' || region_geoid as region_name
     from zone_regions
     union all
-    select distinct geoid, '' as region_geoid, 'the whole layer' as region_name
+    select distinct
+        geoid,
+        '' as region_geoid,
+        'the whole layer' as region_name
     from inputs
     where not :has_region
 ),
 
 region_bins as (
-    select geoid, geoid as region_geoid, period_id, variable, lower_bound, estimate
+    select
+        geoid,
+        geoid as region_geoid,
+        period_id,
+        variable,
+        lower_bound,
+        estimate
     from region_inputs
     union all
-    select geoid, '' as region_geoid, period_id, variable, lower_bound, estimate
+    select
+        geoid,
+        '' as region_geoid,
+        period_id,
+        variable,
+        lower_bound,
+        estimate
     from inputs
     where not :has_region and lower_bound is not null
 ),
@@ -35,14 +53,16 @@ rates as (
         region_geoid,
         period_id,
         lower_bound,
-        greatest(0, 1 - sum(white) / nullif(sum(households), 0)) as rate
+        1 - least(sum(white), sum(households)) / nullif(sum(households), 0) as rate
     from paired
     where households >= 0 and white >= 0
     group by region_geoid, period_id, lower_bound
 ),
 
 expected as (
-    select period_id, count(*) as bins
+    select
+        period_id,
+        count(*) as bins
     from input_cells
     where variable = 'income_bins'
     group by period_id
@@ -53,13 +73,14 @@ sums as (
         bins.geoid,
         bins.period_id,
         placed.region_name,
-        count(bins.estimate) as known,
+        count(*) filter (where bins.estimate = 0 or bins.estimate * rates.rate >= 0) as known,
         count(bins.moe) as known_margins,
         sum(bins.estimate) as households,
         sum(rates.rate * bins.estimate) as predicted,
         coalesce(sum(power(bins.moe, 2)) filter (where bins.estimate > 0), 0) as squares,
         coalesce(sum(power(bins.moe, 2) * rates.rate) filter (where bins.estimate > 0), 0) as rate_squares,
-        coalesce(sum(power(bins.moe * rates.rate, 2)) filter (where bins.estimate > 0), 0) as predicted_squares,
+        coalesce(sum(power(bins.moe * rates.rate, 2)) filter (where bins.estimate > 0), 0)
+            as predicted_squares,
         min(bins.note) as note
     from inputs as bins
     inner join placed on bins.geoid = placed.geoid
@@ -91,9 +112,14 @@ select
     case when judged.is_known then judged.predicted end as predicted,
     case when judged.has_margins then sqrt(judged.predicted_squares) end as predicted_moe,
     case when judged.has_margins then sqrt(
-        power(tractwise_store.share_moe(actual.estimate, actual.moe, judged.households, sqrt(judged.squares)), 2)
+        power(
+            tractwise_store.share_moe(actual.estimate, actual.moe, judged.households, sqrt(judged.squares)), 2
+        )
         + power(actual.estimate / nullif(judged.predicted * judged.households, 0), 2)
-        * abs(judged.predicted_squares - judged.mean_rate * (2 * judged.rate_squares - judged.mean_rate * judged.squares))
+        * abs(
+            judged.predicted_squares
+            - judged.mean_rate * (2 * judged.rate_squares - judged.mean_rate * judged.squares)
+        )
     ) / nullif(judged.mean_rate, 0) end as ratio_moe,
     case
         when not judged.is_known or actual.estimate is null then coalesce(judged.note, actual.note)

@@ -14,7 +14,10 @@ with pieces as (
 ),
 
 expected as (
-    select period_id, count(*) as cells, count(*) over () as periods
+    select
+        period_id,
+        count(*) as cells,
+        count(*) over () as periods
     from input_cells
     group by period_id
 ),

@@ -57,13 +57,16 @@ judged as (
         case when is_known and can_be_split then above end as above,
         case when has_margins then sqrt(below_squared) end as below_moe,
         case when has_margins then sqrt(above_squared) end as above_moe,
-        case when is_known and not can_be_split then 'the threshold lies in the open top bin' else note end as note
+        case when is_known and not can_be_split then 'the threshold lies in the open top bin' else note end
+            as note
     from sums
 )
 
 select
     judged.*,
-    below / nullif(below + above, 0) as share,
-    sqrt(power(above * below_moe, 2) + power(below * above_moe, 2)) / nullif(power(below + above, 2), 0) as share_moe,
-    case when below + above = 0 then 'there are no such households' else note end as share_note
+    judged.below / nullif(judged.below + judged.above, 0) as share,
+    sqrt(power(judged.above * judged.below_moe, 2) + power(judged.below * judged.above_moe, 2))
+    / nullif(power(judged.below + judged.above, 2), 0) as share_moe,
+    case when judged.below + judged.above = 0 then 'there are no such households' else judged.note end
+        as share_note
 from judged

@@ -11,7 +11,8 @@ with judged as (
         given.value,
         coalesce(simulated.moe, given.moe) as moe,
         simulated.noise_bias,
-        coalesce(checks.obstacle is null and abs(given.value) < cast('infinity' as double precision), false) as stands,
+        coalesce(checks.obstacle is null and abs(given.value) < cast('infinity' as double precision), false)
+            as stands,
         coalesce(checks.obstacle, given.note, 'the result is not a finite number') as reason,
         nullif(concat_ws('; ', given.note, checks.caution), '') as note
     from indicator_rows as given

@@ -1,5 +1,7 @@
 -- How many zones each layer knows. One row per layer that has any.
-select layer, count(*) as zones
+select
+    layer,
+    count(*) as zones
 from (
     select layer from tractwise_store.shapes
     union all

@@ -4,12 +4,19 @@ with bases as (
         crosswalk_id,
         array_agg(basis order by basis) as bases,
         min(basis) as first_basis
-    from (select distinct crosswalk_id, basis from tractwise_store.crosswalk_sources) as offered
+    from (select distinct
+        crosswalk_id,
+        basis
+    from tractwise_store.crosswalk_sources) as offered
     group by crosswalk_id
 ),
 
 pieces as (
-    select weights.crosswalk_id, weights.source_geoid, weights.target_geoid, weights.weight
+    select
+        weights.crosswalk_id,
+        weights.source_geoid,
+        weights.target_geoid,
+        weights.weight
     from tractwise_store.weights
     inner join bases on weights.crosswalk_id = bases.crosswalk_id and weights.basis = bases.first_basis
     inner join tractwise_store.crosswalks on weights.crosswalk_id = crosswalks.crosswalk_id
@@ -17,7 +24,10 @@ pieces as (
 ),
 
 targets as (
-    select crosswalk_id, count(*) as pieces, sum(weight) as whole_sources
+    select
+        crosswalk_id,
+        count(*) as pieces,
+        sum(weight) as whole_sources
     from pieces
     group by crosswalk_id, target_geoid
 )
@@ -40,5 +50,6 @@ select
 from targets
 inner join tractwise_store.crosswalks on targets.crosswalk_id = crosswalks.crosswalk_id
 inner join bases on targets.crosswalk_id = bases.crosswalk_id
-group by crosswalks.crosswalk_id, crosswalks.source_layer, crosswalks.target_layer, crosswalks.method, bases.bases
+group by
+    crosswalks.crosswalk_id, crosswalks.source_layer, crosswalks.target_layer, crosswalks.method, bases.bases
 order by crosswalks.crosswalk_id

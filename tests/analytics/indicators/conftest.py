@@ -1,12 +1,21 @@
 import itertools
 from contextlib import closing
 
+import numpy as np
+import pyarrow as pa
 import pytest
 
 import tractwise
 from support import write_csv
 from tractwise.analytics.indicators import IndicatorSettings, compute_indicators
+from tractwise.analytics.indicators.definitions import chosen_definitions
 from tractwise.db import open_warehouse
+from tractwise.db.catalogue import register
+from tractwise.db.layers import ensure_layer
+from tractwise.db.periods import Period
+from tractwise.db.variables import describe
+from tractwise.etl.dependents import update_dependents
+from tractwise.etl.observations import Series, add_shapeless_zones, unpivot, write_observations
 
 
 class Bench:
@@ -17,8 +26,28 @@ class Bench:
         self._files = itertools.count()
 
     def load(self, layer, geoids, year=2019, dataset="acs5", **columns):
-        path = write_csv(self.folder / f"table{next(self._files)}.csv", geoid=geoids, **columns)
-        self.wh.load_table(path, layer, year=year, dataset=dataset, id="geoid")
+        """Store columns, and margins called NAME_moe, without the time that reading a file takes."""
+        names = [name for name in columns if not name.endswith("_moe")]
+        estimates, margins = (
+            np.array([columns.get(name + suffix, [None] * len(geoids)) for name in names], float).T
+            for suffix in ("", "_moe")
+        )
+        series = [Series(dataset, Period.ending(year, dataset), name) for name in names]
+        with self.db.transaction():
+            ensure_layer(self.db, layer)
+            register(self.db, map(describe, names))
+            added = add_shapeless_zones(self.db, layer, pa.array(geoids))
+            ids = write_observations(self.db, layer, series, unpivot(pa.array(geoids), estimates, margins), 0)
+            update_dependents(self.db, layer, ids_added=added, series_ids=ids)
+
+    def load_lines(self, layer, table, first_line, rows, moe=None, **options):
+        """Lines of an ACS table from a list of counts for each id. `moe` gives a count's margin."""
+        columns = {}
+        for line, counts in enumerate(zip(*rows.values(), strict=True), first_line):
+            columns[f"{table}_{line:03}"] = counts
+            if moe:
+                columns[f"{table}_{line:03}_moe"] = [moe(count) for count in counts]
+        self.load(layer, list(rows), **options, **columns)
 
     def link(self, source, target, pieces):
         """A crosswalk from rows of source id, target id and weight."""
@@ -27,7 +56,11 @@ class Bench:
         write_csv(path, source_geoid=sources, target_geoid=targets, weight=weights)
         self.wh.crosswalk(source, target, from_file=path)
 
-    def compute(self, *layers, **settings):
+    def compute(self, *layers, only=None, **settings):
+        """`only` names the built-in indicators to compute, which saves time."""
+        if only is not None:
+            names = [one.name for one in chosen_definitions(IndicatorSettings(), self.folder)]
+            settings["skip"] = [name for name in names if name not in only]
         return compute_indicators(self.db, IndicatorSettings(**settings), layers, self.folder)
 
     def read(self, indicator, layer, column="value", year=None):
