@@ -7,7 +7,9 @@ Then a whole study, with a placebo for every donor, is run on all cores.
 import argparse
 import time
 import warnings
+from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -52,31 +54,38 @@ def by_mlsynth(sample: Sample) -> float:
     return float(np.mean((outcomes[0] - weights @ outcomes[1:]) ** 2))
 
 
-def timed(work) -> tuple[float, float]:
+def timed(work: Callable[[], Any]) -> tuple[Any, float]:
     """This process's CPU time alone, since sampling memory would weigh on so short a fit."""
     before = time.process_time()
     return work(), time.process_time() - before
 
 
 def beside_mlsynth(sample: Sample, cities: int) -> None:
+    """A city inside its donors' hull needs no search, and its weights follow a rule, so the total leaves it out."""
     by_mlsynth(Sample(sample.outcomes[:4], sample.predictors[:4, :2], sample.fitted))
     rows = []
     for city in range(cities):
         one = case(sample, city)
-        ours, our_seconds = timed(lambda one=one: fit(one, Search()).pre_mspe)
+        ours, our_seconds = timed(partial(fit, one, Search()))
         theirs, their_seconds = timed(partial(by_mlsynth, one))
+        inside = np.allclose(ours.weights @ one.predictors[1:], one.predictors[0], rtol=1e-10)
         rows.append(
             {
                 "city": city + 1,
-                "tractwise MSPE": f"{ours:.3f}",
-                "mlsynth MSPE": f"{theirs:.3f}",
+                "inside the hull": "yes" if inside else "no",
+                "tractwise MSPE": f"{ours.pre_mspe:.2f}",
+                "mlsynth MSPE": f"{theirs:.2f}",
                 "tractwise CPU s": our_seconds,
                 "mlsynth CPU s": their_seconds,
                 "times less CPU": their_seconds / our_seconds,
             }
         )
-    ours, theirs = (sum(row[f"{name} CPU s"] for row in rows) for name in ("tractwise", "mlsynth"))
-    print_table([*rows, dict(zip(rows[0], ["all", "", "", ours, theirs, theirs / ours], strict=True))])
+    searched = [row for row in rows if row["inside the hull"] == "no"]
+    our_total, their_total = (
+        sum(row[f"{name} CPU s"] for row in searched) for name in ("tractwise", "mlsynth")
+    )
+    total = ["all outside", "no", "", "", our_total, their_total, their_total / our_total]
+    print_table([*rows, dict(zip(rows[0], total, strict=True))])
 
 
 def whole_study(sample: Sample) -> None:

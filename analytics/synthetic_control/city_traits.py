@@ -55,7 +55,9 @@ class CityTraits:
             return
         people, origin = found
         sizes = people.reindex(design.donors)
-        design.drop("population", dict.fromkeys(sizes.index[sizes.isna()], f"no population in {origin}"))
+        design.drop(
+            "unknown_population", dict.fromkeys(sizes.index[sizes.isna()], f"no population in {origin}")
+        )
         for unfit, side in ((sizes < low, f"under {low:,.0f}"), (sizes > high, f"over {high:,.0f}")):
             design.drop(
                 "population",
@@ -100,7 +102,13 @@ class CityTraits:
             if design.timeline.kind != "number":
                 table = table.rename(columns=lambda year: date(year, 12, 31).toordinal())
             predictors.append(
-                Predictor(f"{trait.label} ({best.dataset})", table, table.columns[0], table.columns[-1])
+                Predictor(
+                    f"{trait.label} ({best.dataset})",
+                    table,
+                    table.columns[0],
+                    table.columns[-1],
+                    is_yearly=True,
+                )
             )
         if lacking:
             design.notes.append(
@@ -120,11 +128,11 @@ class CityTraits:
 
     def _nearest(self, sources: Iterable[_Source], year: int) -> tuple[pd.Series, str] | None:
         """One source's values for one year: of those that cover the pool, the nearest to `year`, earlier first."""
-        pool = self._design.outcomes.index
+        pool = set(self._design.outcomes.index.tolist())
         choices = [(source, held, source.table[held].dropna()) for source in sources for held in source.table]
         if not choices:
             return None
-        coverage = [values.index.isin(pool).sum() for _, _, values in choices]
+        coverage = [len(pool.intersection(values.index.tolist())) for _, _, values in choices]
         wide = [
             choice for choice, count in zip(choices, coverage, strict=True) if count >= 0.9 * max(coverage)
         ]

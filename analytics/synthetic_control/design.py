@@ -17,6 +17,7 @@ from tractwise.common.wording import listed
 
 RULES = {
     "excluded": "excluded by the study",
+    "unknown_population": "of unknown population",
     "population": "outside the population range",
     "not_principal": "not principal cities",
     "missing_outcome": "without the outcome in every period",
@@ -32,6 +33,8 @@ class Predictor:
     table: pd.DataFrame
     first: float
     last: float
+    is_yearly: bool = False
+    """Whether its columns stand for years, whatever the study's periods are."""
 
     @cached_property
     def window(self) -> pd.DataFrame:
@@ -55,6 +58,8 @@ class Predictor:
     def label(self, timeline: Timeline) -> str:
         times = self.window.columns
         first, last = (times[0], times[-1]) if len(times) else (self.first, self.last)
+        if self.is_yearly:
+            timeline, first, last = Timeline("number"), timeline.year(first), timeline.year(last)
         return f"{self.name}, {timeline.between(first, last)}"
 
 

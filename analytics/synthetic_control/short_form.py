@@ -30,12 +30,13 @@ def short_design(study: SyntheticControlSettings, db: Engine) -> tuple[Design, S
     series = read_series(db, study, pd.Timestamp(first), pd.Timestamp(start))
     rows = series.rows
     if study.end is not None:
-        rows = rows[rows.period_end.map(pd.Timestamp.toordinal) <= days.bound(study.end, "end", last=True)]
+        rows = rows[_ordinals(rows.period_end) <= days.bound(study.end, "end", last=True)]
     design = _unfiltered(study, series, rows, start)
 
     traits = CityTraits(db, series.zones.layer, design)
     year = study.population_year or start.year - _POPULATION_LEAD
-    design.exclude(series.zones.find(name, "exclude", design.outcomes.index) for name in study.exclude)
+    measured = set(design.outcomes.index.tolist())
+    design.exclude(series.zones.find(name, "exclude", measured) for name in study.exclude)
     traits.keep_population(*study.population_range, year)
     if study.principal_only:
         traits.keep_principal_cities(year)
@@ -44,7 +45,7 @@ def short_design(study: SyntheticControlSettings, db: Engine) -> tuple[Design, S
     }
     design.settle_periods(-np.inf, np.inf)
     _note_periods(design, series, start)
-    fitted_years = [_year(design, time) for time in design.fitted_times]
+    fitted_years = [design.timeline.year(time) for time in design.fitted_times]
     covariates = traits.covariates(study.covariates, fitted_years[0], min(fitted_years[-1], start.year - 1))
     design.add_predictors([*covariates, *_odd_year_lags(design)])
     return design, series
@@ -53,9 +54,7 @@ def short_design(study: SyntheticControlSettings, db: Engine) -> tuple[Design, S
 def _unfiltered(study: SyntheticControlSettings, series: Series, rows: pd.DataFrame, start: date) -> Design:
     """Every zone of the layer as a donor, so that each one that falls away is given its reason."""
     ends = rows.period_end
-    rows = rows.assign(
-        time=(ends.map(pd.Timestamp.toordinal) if series.monthly else ends.dt.year).astype(float)
-    )
+    rows = rows.assign(time=(_ordinals(ends) if series.monthly else ends.dt.year).astype(float))
     own = rows[rows.geoid == series.treated]
     if own.empty:
         raise TractwiseError(f"end is {study.end}, before the first period. Check it.")
@@ -67,19 +66,18 @@ def _unfiltered(study: SyntheticControlSettings, series: Series, rows: pd.DataFr
         timeline=Timeline("month" if series.monthly else "number"),
         start=start.toordinal() if series.monthly else first_treated,
         treated=series.treated,
-        donors=sorted({*series.zones.names, *rows.geoid} - {series.treated}),
+        donors=sorted({*series.zones.names, *rows.geoid.unique()} - {series.treated}),
         margins=dict(zip(own.time, own.moe.astype(float), strict=True)),
         notes=list(series.notes),
     )
 
 
-def _year(design: Design, time: float) -> int:
-    value = design.timeline.value(time)
-    return value.year if isinstance(value, date) else int(value)
+def _ordinals(days: pd.Series) -> pd.Series:
+    return days.map({day: day.toordinal() for day in days.unique()})
 
 
 def _note_periods(design: Design, series: Series, start: date) -> None:
-    years = {_year(design, time) for time in design.times}
+    years = {design.timeline.year(time) for time in design.times}
     absent = sorted(set(range(min(years), max(years))) - years)
     if 2020 in absent and series.dataset in _ONE_YEAR_ACS:
         absent.remove(2020)
@@ -99,7 +97,11 @@ def _note_periods(design: Design, series: Series, start: date) -> None:
 def _odd_year_lags(design: Design) -> Iterator[Predictor]:
     """The outcome in each odd year before the start; in its December, for monthly data."""
     fitted = design.fitted_times
-    odd_years = [year for year in range(_year(design, fitted[0]), _year(design, fitted[-1]) + 1) if year % 2]
+    odd_years = [
+        year
+        for year in range(design.timeline.year(fitted[0]), design.timeline.year(fitted[-1]) + 1)
+        if year % 2
+    ]
     times = [
         year if design.timeline.kind == "number" else date(year, 12, 31).toordinal() for year in odd_years
     ]

@@ -38,6 +38,9 @@ class Timeline:
             return date.fromordinal(int(time))
         return int(time) if time % 1 == 0 else float(time)
 
+    def year(self, time: float) -> int:
+        return int(time) if self.kind == "number" else date.fromordinal(int(time)).year
+
     def label(self, time: float) -> str:
         return str(self.value(time))[: 7 if self.kind == "month" else None]
 

@@ -36,7 +36,7 @@ def read_series(
     rows = rows[rows.layer == zones.layer]
     if rows.is_stale.any():
         raise TractwiseError(f"{name} is stale on layer {zones.layer}. Run `tractwise indicators` first.")
-    treated = zones.find(study.treated, "treated", set(rows.geoid))
+    treated = zones.find(study.treated, "treated", set(rows.geoid.unique()))
     rows = _narrowed(rows, "dataset", [study.dataset] if study.dataset else [], name)
     rows = _narrowed(rows, "source_layer", list(study.source_layer), name)
     rows = rows[rows.value.notna() & (rows.period_end >= first)]
@@ -87,7 +87,7 @@ def _why_none(db: Engine, study: SyntheticControlSettings) -> str:
 
 
 def _narrowed(rows: pd.DataFrame, key: str, wanted: list[str], name: str) -> pd.DataFrame:
-    held = sorted(set(rows[key]) - {""})
+    held = sorted(filter(None, rows[key].unique()))
     for choice in wanted:
         if choice not in held:
             raise TractwiseError(f'{name} has no values with {key} "{choice}". {suggestion(choice, held)}')
@@ -95,7 +95,7 @@ def _narrowed(rows: pd.DataFrame, key: str, wanted: list[str], name: str) -> pd.
 
 
 def _layer_of(db: Engine, rows: pd.DataFrame, treated: str, name: str) -> ZoneNames:
-    layers = [ZoneNames(db, layer) for layer in sorted(set(rows.layer))]
+    layers = [ZoneNames(db, layer) for layer in sorted(rows.layer.unique())]
     holding = layers if len(layers) == 1 else [zones for zones in layers if zones.matching(treated)]
     if len(holding) == 1:
         return holding[0]

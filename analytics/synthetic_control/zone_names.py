@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection
+from functools import cached_property
 
 from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import listed, suggestion
@@ -23,11 +24,15 @@ class ZoneNames:
         if wanted in self.names:
             return [wanted]
         text = wanted.strip().casefold()
-        return sorted(
-            geoid
-            for geoid, name in self.names.items()
-            if text.lstrip("0") == geoid.lstrip("0") or (name and text in _spellings(name))
-        )
+        return sorted({*self._by_spelling.get(text, ()), *self._by_spelling.get(text.lstrip("0"), ())})
+
+    @cached_property
+    def _by_spelling(self) -> dict[str, list[str]]:
+        zones: dict[str, list[str]] = {}
+        for geoid, name in self.names.items():
+            for spelling in {geoid.casefold().lstrip("0"), *(_spellings(name) if name else ())}:
+                zones.setdefault(spelling, []).append(geoid)
+        return zones
 
     def find(self, wanted: str, key: str, candidates: Collection[str] | None = None) -> str:
         """The one zone meant. A name that several share is settled if only one of them is a candidate."""
