@@ -196,7 +196,7 @@ if __name__ == "__main__":
     options = parser.parse_args()
     cases = {
         "xlogit": beside_xlogit,
-        "scale": partial(at_scale, [61_000, 122_000, 244_000] if options.full else [15_250, 30_500]),
+        "scale": partial(at_scale, [61_000, 244_000] if options.full else [15_250, 30_500]),
         "equilibrium": partial(in_equilibrium, 10_000 if options.full else 2_500),
     }
     for case, run_case in cases.items():

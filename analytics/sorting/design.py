@@ -47,10 +47,11 @@ class Design:
                 trait_values[:, position] = traits[name]
         # A feature's level cancels from every probability, and taking it out keeps the sums accurate.
         features = homes[of_homes].to_numpy(np.float64)
+        features = features - features[0]
         return cls(
             tuple(terms),
             trait_values,
-            np.ascontiguousarray(features - features[0] - (features - features[0]).mean(axis=0)),
+            np.ascontiguousarray(features - features.mean(axis=0)),
             tuple(pairs[name] for name in of_pairs),
             np.array([trait_names.index(term.trait) for term in terms], dtype=np.int64),
             np.array([(of_homes + of_pairs).index(term.feature) for term in terms], dtype=np.int64),

@@ -30,13 +30,17 @@ class Information:
     response: Floats
 
 
-def information(design: Design, probabilities: Cells, weight: Floats, *, precision: float) -> Information:
+def information(
+    design: Design, probabilities: Cells, weight: Floats, *, precision: float, constants: bool = True
+) -> Information:
     """`precision` bounds the relative error when there are so many homes that G is found by iteration."""
     within, across = _moments(design, probabilities, weight)
-    if len(across) <= MOST_HOMES_SOLVED_DIRECTLY:
+    if not constants:
+        response = np.zeros_like(across)
+    elif len(across) <= MOST_HOMES_SOLVED_DIRECTLY:
         response = np.linalg.lstsq(constants_information(probabilities, weight), across, rcond=1e-13)[0]
     else:
-        response = _conjugate_gradients(probabilities, weight, across, precision * np.diag(within))
+        response = _conjugate_gradients(probabilities, weight, across, np.diag(within), precision)
     concentrated = within - across.T @ response
     return Information((concentrated + concentrated.T) / 2, np.diag(within), response)
 
@@ -92,15 +96,18 @@ def _moments(design: Design, probabilities: Cells, weight: Floats) -> tuple[Floa
     return within, np.ascontiguousarray(across.T)
 
 
-def _conjugate_gradients(probabilities: Cells, weight: Floats, across: Floats, slack: Floats) -> Floats:
+def _conjugate_gradients(
+    probabilities: Cells, weight: Floats, across: Floats, within: Floats, precision: float
+) -> Floats:
     """Solve A G = B for all columns at once, with demand as the preconditioner."""
     demand = sum(block.matrix(cells).T @ weight[block.rows] for block, cells in probabilities)
     demand = np.asarray(demand)[:, None]
     response, left = np.zeros_like(across), across.copy()
     direction = left / demand
     size = _column_sums(left, direction)
+    concentrated, negligible = within.copy(), 1e-22 * np.abs(within)
     for _ in range(_MOST_SWEEPS):
-        if not (active := size > np.maximum(slack, 0) + 1e-300).any():
+        if not (active := size > np.maximum(precision * concentrated, negligible)).any():
             break
         image = demand * direction
         for block, cells in probabilities:
@@ -108,6 +115,7 @@ def _conjugate_gradients(probabilities: Cells, weight: Floats, across: Floats, s
             image -= matrix.T @ (weight[block.rows, None] * (matrix @ direction))
         curvature = _column_sums(direction, image)
         length = np.divide(size, curvature, out=np.zeros_like(size), where=active & (curvature > 0))
+        concentrated -= length * size
         response += length * direction
         left -= length * image
         scaled = left / demand

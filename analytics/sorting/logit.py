@@ -57,6 +57,7 @@ def fit_logit(
     tolerance: float = 1e-10,
     max_iterations: int = 1000,
     corrected: bool = True,
+    constants: bool = True,
 ) -> LogitFit:
     """Estimate the coefficients, or raise an error if they are not identified or the search fails.
 
@@ -65,13 +66,15 @@ def fit_logit(
     `corrected` removes that. Each household then faces constants that leave out its own demand, by the offset
     -log(1 - w_i P_ih / supply_h). With one household to a home, this solves the Bethe approximation to the
     likelihood of the observed matching among all matchings that the sample allows.
+
+    Without `constants`, they are all held at zero, which is the plain conditional logit.
     """
-    search = _Search(design, choices, sets, tolerance, max_iterations)
-    corrected = corrected and sets.sampled
+    search = _Search(design, choices, sets, tolerance, max_iterations, constants)
+    corrected = corrected and constants and sets.sampled
     search.climb(search.near if corrected else _LAST_STEP)
     if corrected:
         search.correct()
-    found = information(design, search.at.probabilities, search.weight, precision=1e-6)
+    found = search.information(1e-4 if sets.sampled else 1e-8)
     covariance = _inverse(found, design)
     if np.ptp(search.weight) > 0:
         covariance = covariance @ search.score_products(found.response) @ covariance
@@ -84,11 +87,17 @@ def fit_logit(
 
 class _Search:
     def __init__(
-        self, design: Design, choices: Choices, sets: ChoiceSets, tolerance: float, max_iterations: int
+        self,
+        design: Design,
+        choices: Choices,
+        sets: ChoiceSets,
+        tolerance: float,
+        max_iterations: int,
+        constants: bool,
     ) -> None:
         self.design, self.sets, self.chosen = design, sets, choices.chosen
         self.tolerance = max(tolerance, _SAMPLED_TOLERANCE) if sets.sampled else tolerance
-        self.max_iterations = max_iterations
+        self.max_iterations, self.has_constants = max_iterations, constants
         # Weights average 1, so that the likelihood is on the scale of the sample.
         self.weight = choices.weight / choices.weight.mean()
         self.taken = np.bincount(self.chosen, self.weight, minlength=len(sets.copies)).astype(np.float64)
@@ -96,7 +105,8 @@ class _Search:
         self.constants_maximize = bool(np.allclose(self.supply, self.taken, rtol=1e-12, atol=0))
         self.near = float(np.sqrt(_NEAR_PER_HOUSEHOLD * len(self.chosen)))
         self.theta, self.steps = np.zeros(len(design.terms)), 0
-        self.at = self._cleared(self.clear(self.theta, np.log(self.supply / sets.copies)))
+        start = np.log(self.supply / sets.copies) if constants else np.zeros(len(sets.copies))
+        self.at = self._cleared(self.clear(self.theta, start))
         self._refresh()
 
     def clear(
@@ -112,7 +122,7 @@ class _Search:
             self.weight,
             self.supply,
             start,
-            tolerance=self.tolerance,
+            tolerance=self.tolerance if self.has_constants else np.inf,
             max_iterations=self.max_iterations,
         )
 
@@ -157,6 +167,12 @@ class _Search:
                 return
         raise self._no_maximum()
 
+    def information(self, precision: float) -> Information:
+        probabilities = self.at.probabilities
+        return information(
+            self.design, probabilities, self.weight, precision=precision, constants=self.has_constants
+        )
+
     def log_likelihood(self, at: Clearing) -> float:
         with np.errstate(divide="ignore"):
             return float(
@@ -185,8 +201,7 @@ class _Search:
         return shares
 
     def _refresh(self) -> None:
-        precision = 1e-3 if self.constants_maximize else 1e-18
-        self.curvature = information(self.design, self.at.probabilities, self.weight, precision=precision)
+        self.curvature = self.information(1e-2 if self.constants_maximize else 1e-18)
         if self.steps == 0:
             self.first_within = self.curvature.within
         # Where a term predicts choices perfectly, the likelihood flattens as its coefficient runs off.

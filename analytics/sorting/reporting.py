@@ -51,6 +51,7 @@ def study_result(
         values |= {
             "price": study.price,
             "method": second.preferred,
+            "rings": study.ring_names,
             "second_stage": _nested(tables["second_stage"], ["method", "term"]),
             "instruments": _nested(tables["instruments"], ["method", "term"]),
             "willingness": _nested(tables["willingness"], ["method", "attribute"]),

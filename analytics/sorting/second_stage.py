@@ -1,5 +1,6 @@
 """The second stage: mean utilities regressed on price and attributes, by each of the paper's methods."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -84,10 +85,12 @@ class _Regressions:
             )
             return SecondStage(self.fits, None, self.notes)
         self._instrumented("iv", self.city.homes.frame(self.city.study.instruments))
-        if self.settings.quasi_optimal and (predicted := self._quasi_optimal()) is not None:
-            self._instrumented("optimal", predicted)
+        if self.settings.quasi_optimal:
+            self._quasi_optimal()
         self._caution()
-        return SecondStage(self.fits, self._setting(list(self.fits.values())[-1]), self.notes)
+        return SecondStage(
+            self.fits, self._setting(list(self.fits.values())[-1].regression.estimate), self.notes
+        )
 
     def _instrumented(self, method: str, instruments: pd.DataFrame) -> None:
         if instruments.shape[1] and self.composition:
@@ -135,50 +138,56 @@ class _Regressions:
         basis, triangle = np.linalg.qr(predicted[fit.estimate.index].to_numpy() * root)
         return np.linalg.solve(triangle, (basis * root).T @ outcomes)
 
-    def _setting(self, fit: Fit) -> Setting:
-        city, first = self.city, self.first
-        means = fit.regression.estimate[self.attributes.columns]
+    def _setting(self, means: pd.Series) -> Setting:
+        city, first, means = self.city, self.first, means[self.attributes.columns]
         unobserved = first.mean_utility - self.attributes.to_numpy() @ means.to_numpy()
         preferences = Preferences(first.design.terms, first.estimate, means, unobserved)
         return Setting(
             city.households, city.homes, city.weight, city.supply, first.design, first.market, preferences
         )
 
-    def _quasi_optimal(self) -> pd.DataFrame | None:
-        """The prices and composition that would clear the market with no unobserved quality and no social tastes.
-
-        Any first estimate gives valid instruments; a better one gives stronger ones.
-        """
-        city, study = self.city, self.city.study
-        for method, fit in reversed(self.fits.items()):
-            if fit.of_price or fit.regression.estimate[self.price] >= 0:
-                continue
-            setting = self._setting(fit)
-            exogenous = setting.preferences.scaled(dict.fromkeys(self.composition, 0.0))
-            exogenous = replace(exogenous, unobserved=np.zeros(len(city.homes)))
-            if np.average(exogenous.tastes(self.price, city.traits(city.households)) >= 0) > 0.05:
-                continue
-            market = replace(setting, preferences=exogenous).market(city)
-            found = clear_market(
-                market, tolerance=max(study.tolerance, 1e-8), max_iterations=study.max_iterations
+    def _quasi_optimal(self) -> None:
+        """Any first estimate gives valid instruments, and a better one stronger ones, so they are built twice."""
+        if not self.city.study.instruments:
+            self.notes.append(
+                "With no rings or named instruments, the quasi-optimal ones rest on the model's form alone."
             )
-            if not found.converged:
-                continue
-            if method == "ols":
-                self.notes.append(
-                    "The quasi-optimal instruments start from the OLS estimate, for lack of a usable instrumented one."
-                )
-            predicted = [
-                self.attributes[self.price] + found.price_change,
-                found.composition[city.neighborhood],
-            ]
-            names = [f"predicted {name}" for name in (self.price, *self.composition)]
-            return pd.DataFrame(np.column_stack(predicted), columns=names)
-        self.notes.append(
-            "There are no quasi-optimal instruments: in no first estimate does demand fall with price firmly "
-            "enough for markets to clear. Add rings or other instruments."
+        for _ in range(2):
+            for means in self._first_estimates():
+                if (predicted := self._predicted(means)) is not None:
+                    self._instrumented("optimal", predicted)
+                    break
+        if "optimal" not in self.fits:
+            self.notes.append(
+                "There are no quasi-optimal instruments: their market did not clear. Raise max_iterations."
+            )
+
+    def _first_estimates(self) -> Iterator[pd.Series]:
+        """Mean tastes, best first, under which nearly every household minds price, as clearing a market requires.
+
+        The last resort values attributes as the hedonic regression does.
+        """
+        neutral = self._setting(pd.Series(0.0, self.attributes.columns)).preferences
+        extra = neutral.tastes(self.price, self.city.traits(self.city.households))
+        for fit in reversed(list(self.fits.values())):
+            if not fit.of_price and fit.regression.estimate[self.price] < -max(np.quantile(extra, 0.99), 0):
+                yield fit.regression.estimate
+        distaste = 2 * extra.max() + self.first.mean_utility.std() / self.attributes[self.price].std()
+        yield distaste * pd.concat([self.fits[HEDONIC].regression.estimate, pd.Series({self.price: -1.0})])
+
+    def _predicted(self, means: pd.Series) -> pd.DataFrame | None:
+        """The prices and composition that would clear the market with no unobserved quality and no social tastes."""
+        city, study, setting = self.city, self.city.study, self._setting(means)
+        exogenous = setting.preferences.scaled(dict.fromkeys(self.composition, 0.0))
+        market = replace(
+            setting, preferences=replace(exogenous, unobserved=np.zeros(len(city.homes)))
+        ).market(city)
+        found = clear_market(
+            market, tolerance=max(study.tolerance, 1e-8), max_iterations=study.max_iterations
         )
-        return None
+        predicted = [self.attributes[self.price] + found.price_change, found.composition[city.neighborhood]]
+        names = [f"predicted {name}" for name in (self.price, *self.composition)]
+        return pd.DataFrame(np.column_stack(predicted), columns=names) if found.converged else None
 
     def _caution(self) -> None:
         method, fit = list(self.fits.items())[-1]

@@ -74,7 +74,9 @@ class Table:
         return product
 
     def frame(self, variables: Iterable[str]) -> pd.DataFrame:
-        return pd.DataFrame({name: self.values(name) for name in variables}, index=range(len(self)))
+        return pd.DataFrame(
+            {name: self.values(name) for name in dict.fromkeys(variables)}, index=range(len(self))
+        )
 
     def indicator(self, column: str, value: str) -> Floats:
         codes, labels = pd.factorize(self.labels(column))
