@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from datetime import date
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,8 @@ from tractwise.analytics.synthetic_control.design import Design, Predictor
 from tractwise.common.wording import listed
 from tractwise.db import Engine
 from tractwise.db.scripts import script
+
+Choice = TypeVar("Choice")
 
 
 class _Trait(NamedTuple):
@@ -94,7 +96,8 @@ class CityTraits:
                 for source in self._sources(trait.variables, ("acs1", "acs5"))
                 if design.treated in (table := self._transformed(trait, source, first, last)).index
             ]
-            best = max(choices, key=lambda source: source.table.index.isin(design.donors).sum(), default=None)
+            wide = _widest(choices, [source.table.index for source in choices], design.donors)
+            best = max(wide, key=lambda source: len(source.table.columns), default=None)
             if best is None or 2 * best.table.index.isin(design.donors).sum() <= len(design.donors):
                 lacking.append(f"{trait.label} ({'/'.join(filter(None, [trait.variables[0], trait.base]))})")
                 continue
@@ -128,14 +131,12 @@ class CityTraits:
 
     def _nearest(self, sources: Iterable[_Source], year: int) -> tuple[pd.Series, str] | None:
         """One source's values for one year: of those that cover the pool, the nearest to `year`, earlier first."""
-        pool = set(self._design.outcomes.index.tolist())
         choices = [(source, held, source.table[held].dropna()) for source in sources for held in source.table]
         if not choices:
             return None
-        coverage = [len(pool.intersection(values.index.tolist())) for _, _, values in choices]
-        wide = [
-            choice for choice, count in zip(choices, coverage, strict=True) if count >= 0.9 * max(coverage)
-        ]
+        wide = _widest(
+            choices, [values.index for _, _, values in choices], self._design.outcomes.index.tolist()
+        )
         source, held, values = min(wide, key=lambda choice: (abs(choice[1] - year), choice[1]))
         return values, f"{source.dataset} {held}"
 
@@ -154,3 +155,10 @@ class CityTraits:
                 for dataset, group in rows.groupby("dataset")
             }
         return self._read[variable]
+
+
+def _widest(choices: list[Choice], zones: list[pd.Index], wanted: list[str]) -> list[Choice]:
+    """The choices whose zones include nearly as many of those wanted as any choice's do."""
+    pool = set(wanted)
+    counts = [len(pool.intersection(each.tolist())) for each in zones]
+    return [choice for choice, count in zip(choices, counts, strict=True) if count >= 0.9 * max(counts)]

@@ -15,6 +15,9 @@ from tractwise.analytics.synthetic_control.timeline import Timeline
 from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import listed
 
+_MOST_DONORS = 5_000
+"""The search holds several arrays of donors by donors for each fit in progress."""
+
 RULES = {
     "excluded": "excluded by the study",
     "unknown_population": "of unknown population",
@@ -53,7 +56,8 @@ class Predictor:
         cells = self.cells(units)
         counts = (~np.isnan(cells)).sum(axis=1)
         sums = np.array([math.fsum(row) for row in np.nan_to_num(cells).tolist()])
-        return sums / np.where(counts, counts, np.nan)
+        means: Floats = sums / np.where(counts, counts, np.nan)
+        return means
 
     def label(self, timeline: Timeline) -> str:
         times = self.window.columns
@@ -166,7 +170,8 @@ class Design:
             self.drop("missing_predictor", dict.fromkeys(lacking, f"no value for {label}"))
         for predictor in self.predictors:
             blank = np.isnan(predictor.cells(self.units))
-            if patchy := [*map(self.name, compress(self.units, (blank & ~blank.all(axis=0)).any(axis=1)))]:
+            rows = np.flatnonzero((blank & ~blank.all(axis=0)).any(axis=1))
+            if patchy := [self.name(self.units[row]) for row in rows]:
                 self.notes.append(
                     f"The mean of {predictor.label(self.timeline)} skips blank periods for {listed(patchy)}."
                 )
@@ -180,6 +185,11 @@ class Design:
             cause = f"a synthetic control needs at least 2 donors, but has {len(self.donors)}."
             dropped = [f"Dropped: {self.dropped_in_words()}."] if self.dropped else []
             raise TractwiseError(" ".join([cause, *dropped, *self.notes, "Add units, or loosen the rules."]))
+        if len(self.donors) > _MOST_DONORS:
+            raise TractwiseError(
+                f"a synthetic control takes at most {_MOST_DONORS:,} donors, but has {len(self.donors):,}. "
+                f"Keep those that resemble {self.name(self.treated)}, by a query or by population_range."
+            )
         means = [predictor.means(self.units) for predictor in self.predictors]
         predictors = np.array(means).reshape(len(means), len(self.units)).T
         return Sample(self.outcomes.reindex(self.units).to_numpy(float), predictors, len(self.fitted_times))

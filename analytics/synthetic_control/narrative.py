@@ -1,6 +1,7 @@
 """A study's findings in plain sentences."""
 
 from collections.abc import Iterator
+from itertools import compress
 
 import numpy as np
 
@@ -81,6 +82,11 @@ def _placebo_cautions(findings: Findings, ranking: Ranking) -> Iterator[str]:
         design.name(unit) for unit, each in zip(design.units, ranking.fits, strict=True) if not each.converged
     ]:
         yield f"The placebo fit failed for {listed(failed)}, so the p-value goes without."
+    if exact := [design.name(unit) for unit in compress(design.donors, np.isinf(ranking.ratios[1:]))]:
+        yield (
+            f"The other donors reproduce {listed(exact)} exactly before the start. Such a placebo ranks first "
+            "whatever follows, which raises the p-value. Fit more periods or fewer donors."
+        )
     if ranking.units_ranked < 20:
         yield f"With {ranking.units_ranked} units, the p-value cannot fall below {1 / ranking.units_ranked:.3f}."
     better = np.mean(

@@ -6,7 +6,8 @@ select
     cast(null as text) as source_layer,
     period_start,
     period_end,
-    estimate as value,
+    -- A value moved from sources that cover only part of the zone is not the zone's.
+    case when coverage >= 0.9 then estimate end as value,
     moe,
     false as is_stale
 from panel

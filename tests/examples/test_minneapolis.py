@@ -3,6 +3,7 @@
 import json
 import shutil
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pytest
@@ -33,7 +34,7 @@ layer = "tracts"
 files = '{data}/tables/metcouncil/acs_2015_2019/CensusACSTract.xlsx'
 dataset = "acs5"
 year = 2019
-columns = ["POPTOTAL", "WHITENH", "BLACKNH", "ASIANNH", "HISPPOP", "MEDGRENT"]
+columns = ["POPTOTAL", "WHITENH", "BLACKNH", "ASIANNH", "HISPPOP", "MEDGRENT", "RENTEROCC"]
 
 [tables.rename]
 POPTOTAL = "B03002_001"
@@ -42,6 +43,7 @@ BLACKNH = "B03002_004"
 ASIANNH = "B03002_006"
 HISPPOP = "B03002_012"
 MEDGRENT = "B25064_001"
+RENTEROCC = "B25003_003"
 
 [[crosswalks]]
 source = "tracts"
@@ -162,17 +164,26 @@ def test_rents_are_compared_month_by_month(city, real_data):
     assert np.sqrt(values["pre_mspe"]) < 0.01 * series.observed.min()
 
 
-def test_tract_indicators_reach_the_city_and_its_neighborhoods(city):
-    isolation = lookup(
-        city, "select geoid, value from indicators where indicator = 'white_isolation' and layer = 'places'"
-    )
-    rents = lookup(
-        city,
-        "select geoid, value from indicators where indicator = 'median_gross_rent' and layer = 'neighborhoods'",
-    )
+def test_tract_indicators_reach_the_city_and_its_neighborhoods(city, real_data):
+    def values(layer, indicator, breakdown=""):
+        query = "select geoid, value from indicators where (layer, indicator, coalesce(breakdown, '')) = (:a, :b, :c)"
+        return lookup(city, query, a=layer, b=indicator, c=breakdown)
 
-    assert isolation[MINNEAPOLIS] == pytest.approx(0.6940461724, abs=1e-6)
-    assert len(rents) == 87
+    folder = real_data / "geo" / "minneapolis"
+    tracts = gpd.read_file(folder / "mn_tracts.shp", columns=["GEOID"]).to_crs(5070)
+    neighborhoods = gpd.read_file(folder / "NEIGHBORHOODS.shp", columns=["BDNAME"]).to_crs(5070)
+    pieces = tracts.assign(whole=tracts.area).overlay(neighborhoods, keep_geom_type=False)
+
+    def moved(variable):
+        counts = lookup(
+            city, "select geoid, estimate from observations where variable = :name", name=variable
+        )
+        return (pieces.GEOID.map(counts) * pieces.area / pieces.whole).groupby(pieces.BDNAME).sum()
+
+    assert values("places", "white_isolation")[MINNEAPOLIS] == pytest.approx(0.6940461724, abs=1e-6)
+    assert values("neighborhoods", "racial_composition", "white") == pytest.approx(
+        (moved("B03002_003") / moved("B03002_001")).to_dict(), abs=1e-4
+    )
 
 
 def test_the_report_draws_both_studies_and_a_neighborhood_map(city, project, program):

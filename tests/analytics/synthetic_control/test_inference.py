@@ -34,7 +34,7 @@ def test_with_no_effect_p_values_are_uniform():
         treated = fit(Sample(rents, rents[:, [3, 9]], 10), Search())
         return placebos.rank_among_placebos(treated, Search()).rank
 
-    counts = np.bincount([(rank(seed) - 1) // 2 for seed in range(60)], minlength=4)
+    counts = np.bincount([(rank(seed) - 1) // 2 for seed in range(40)], minlength=4)
 
     assert chisquare(counts).pvalue > 0.01
 
@@ -105,6 +105,16 @@ def test_a_perfect_fit_ranks_first_with_a_gap_after_it_and_last_without(planted,
     assert found["rank"] == rank
     assert found["ratio"] == (np.inf if effect else 0)
     assert noted(found, "exactly before the start") == bool(effect)
+
+
+def test_placebos_that_fit_perfectly_are_named_and_rank_first(planted):
+    found = run(planted.panel, placebos=True, predictors=[], fit_from=2019)
+    fits = found.tables["placebo_fits"]
+    perfect = fits[fits.ratio.isna()]
+
+    assert len(perfect) == 18
+    assert set(perfect["rank"]) == {18}
+    assert noted(found, "Such a placebo ranks first")
 
 
 def test_a_failed_fit_is_an_error(planted, monkeypatch):

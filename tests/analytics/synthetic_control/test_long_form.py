@@ -174,6 +174,11 @@ def test_periods_may_be_dates(layout, start):
         (PANEL, {"earlier_start": 2020, "robustness": True}, "after 2010 and no later than 2019"),
         (PANEL.query("city < 'City 03'"), {}, "at least 2 donors, but has 1"),
         (blanked("rent", "city != 'City 01' and year == 2024"), {}, "2024 is missing most often"),
+        (
+            simulate(units=5002, first_year=2019).panel,
+            {"treated": "City 0001", "predictors": []},
+            "at most 5,000 donors",
+        ),
         (blanked("city", "year == 2012"), {}, "data row 3 has no city"),
         (PANEL.assign(year="1/2/2020"), {}, '"1/2/2020" in column year is not a period'),
         (pd.concat([PANEL, PANEL.tail(1).assign(rent=1)]), {}, "different values for City 30 in 2024"),
