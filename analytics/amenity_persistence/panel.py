@@ -98,9 +98,9 @@ class PanelSource(Settings):
         income = _first_known(ids, columns, incomes)
         if income.isna().all():
             raise TractwiseError(f"{listed(incomes)} is blank in every row. Check the key income.")
-        if negative := int((income < 0).sum()):
+        if suspect := int((income <= 0).sum()):
             notes.append(
-                f"{counted(negative, 'income')} below zero ranked as given. If they are codes for unknown, blank them."
+                f"Ranked {counted(suspect, 'income')} of zero or less as given. If that stands for unknown, blank it."
             )
         ids = ids[income.notna()].sort_values([*REGION_YEAR, "zone"])
         columns = columns.loc[ids.index]
@@ -143,6 +143,11 @@ class PanelSource(Settings):
         values = panel_values(inputs.warehouse, str(self.layer), names, self.datasets).dropna(
             subset="estimate"
         )
+        known = inputs.warehouse.column("select geoid from zones where layer = :layer", layer=self.layer)
+        if (stray := ~values["zone"].isin(known)).any():
+            lost = counted(values["zone"][stray].nunique(), "id")
+            notes.append(f"Left out {lost} with values but no shape in {self.layer}.")
+            values = values[~stray]
         # The allowance keeps a whole zone that rounding puts a hair under 1.
         values = values[values["coverage"] >= self.min_coverage - 1e-6]
         is_income = values["variable"].isin(incomes)
@@ -156,11 +161,16 @@ class PanelSource(Settings):
         )
         ids = wide.index.to_frame(index=False).astype({"zone": "string", "year": "int64"})
         columns = wide.reset_index(drop=True).rename_axis(columns=None)
-        for name, known in values[~is_income].groupby("variable"):
-            if known["year"].nunique() == 1:
-                columns[name] = ids["zone"].map(known.set_index("zone")["estimate"])
-                notes.append(f"{name} is loaded for {known['year'].iloc[0]} only, and stands for every year.")
+        for name, rows in values[~is_income].groupby("variable"):
+            if rows["year"].nunique() == 1:
+                columns[name] = ids["zone"].map(rows.set_index("zone")["estimate"])
+                notes.append(f"{name} is loaded for {rows['year'].iloc[0]} only, and stands for every year.")
         has_income = columns[[name for name in incomes if name in names]].notna().any(axis=1)
+        if not has_income.any():
+            raise TractwiseError(
+                f'no zone of layer "{self.layer}" has a value of {listed(incomes)}. See the notes in the panel '
+                "view, or lower min_coverage."
+            )
         return ids[has_income], columns[has_income]
 
     def _regions(self, inputs: Inputs, zones: pd.Series, columns: pd.DataFrame) -> pd.Series:

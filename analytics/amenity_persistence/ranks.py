@@ -57,3 +57,23 @@ def rank_variances(panel: pd.DataFrame, ranks: pd.Series) -> pd.DataFrame:
     variances = ranked.groupby(["region", "zone"])["rank"].var().groupby("region")
     span = ranked.groupby("region")["year"].agg(first_year="min", last_year="max", censuses="nunique")
     return span.assign(zones=variances.count(), rank_variance=variances.mean())
+
+
+def is_flag(values: pd.Series) -> bool:
+    return bool(values.dropna().isin([0, 1]).all())
+
+
+def high_amenity(ids: pd.DataFrame, amenity: pd.Series) -> pd.Series:
+    """1 where a flag is set or a measure is above its median in the region and year, else 0; NaN if unknown."""
+    if is_flag(amenity):
+        return amenity
+    median = amenity.groupby([ids[key] for key in REGION_YEAR]).transform("median")
+    return (amenity > median).astype("float64").where(amenity.notna())
+
+
+def mean_ranks(ranked: pd.DataFrame, is_high: pd.Series) -> pd.DataFrame:
+    """By year, the mean rank of zones high and low in the amenity."""
+    groups = ranked["rank"].groupby(
+        [ranked["year"], is_high.map({1: "high", 0: "low"}).rename("amenity_group")]
+    )
+    return groups.agg(zones="size", mean_rank="mean").reset_index()

@@ -11,7 +11,7 @@ from tractwise.common.errors import TractwiseError
 
 Cluster = Literal["region-year", "region", "zone"]
 
-_CLUSTER_KEYS = {"region-year": REGION_YEAR, "region": ["region"], "zone": ["zone"]}
+_CLUSTER_KEYS = {"region-year": REGION_YEAR, "region": ["region"], "zone": ["region", "zone"]}
 
 
 def anchoring_regression(
@@ -22,7 +22,7 @@ def anchoring_regression(
     Where the sample is one cluster, that is the zone. No row may have a blank.
     """
     if (clusters := panel.groupby(_CLUSTER_KEYS[cluster]).ngroup()).max() == 0:
-        cluster, clusters = "zone", panel.groupby("zone").ngroup()
+        cluster, clusters = "zone", panel.groupby(_CLUSTER_KEYS["zone"]).ngroup()
     effects = panel.groupby(REGION_YEAR).ngroup()
     return least_squares(change, terms, effects=effects, weights=weights, clusters=clusters), cluster
 
@@ -45,7 +45,7 @@ def hedonic_index(
         np.log(price[usable]),
         terms[usable],
         effects=sample.groupby(REGION_YEAR).ngroup(),
-        clusters=sample["zone"],
+        clusters=sample.groupby(_CLUSTER_KEYS["zone"]).ngroup(),
     )
     return amenities @ fit.estimate[amenities.columns], fit
 

@@ -9,8 +9,11 @@ from pydantic import Field, model_validator
 from tractwise.analytics.amenity_persistence.panel import Panel, PanelSource
 from tractwise.analytics.amenity_persistence.ranks import (
     REGION_YEAR,
+    high_amenity,
     income_ranks,
+    is_flag,
     later_ranks,
+    mean_ranks,
     rank_variances,
     transition_matrix,
 )
@@ -21,6 +24,7 @@ from tractwise.analytics.amenity_persistence.regressions import (
     persistence_regression,
     zone_means,
 )
+from tractwise.analytics.amenity_persistence.summary import summary
 from tractwise.analytics.regression import Regression
 from tractwise.analytics.studies import Inputs, Study, StudyResult
 from tractwise.common.errors import TractwiseError
@@ -90,8 +94,8 @@ class AmenityPersistence(Study, PanelSource):
             hedonic_index=panel.columns[INDEX] if hedonic else np.nan,
         )
         tables["ranks"] = ranked.astype({"next_year": "Int64"}).reset_index(drop=True)
-        is_high = _is_high(panel.ids, amenity)
-        tables["levels"] = _levels(ranked, is_high)
+        is_high = high_amenity(panel.ids, amenity)
+        tables["levels"] = mean_ranks(ranked, is_high)
         values = self._anchoring(panel, ranked, tables, notes)
         tables["transitions"] = self._transitions(ranked, is_high)
         tables["regions"], across = self._persistence(panel, ranks, notes)
@@ -100,7 +104,7 @@ class AmenityPersistence(Study, PanelSource):
             tables["persistence"] = pd.concat(rows, ignore_index=True).rename(columns={"term": "measure"})
         values |= {
             "amenity": self.amenity,
-            "amenity_is_flag": _is_flag(amenity),
+            "amenity_is_flag": is_flag(amenity),
             "layer": self.layer,
             "zones": int(tables["ranks"][["region", "zone"]].drop_duplicates().shape[0]),
             "years": sorted(map(int, panel.ids["year"].unique())),
@@ -108,7 +112,7 @@ class AmenityPersistence(Study, PanelSource):
             "hedonic": hedonic and _estimates(hedonic),
             **{name: tables[name].to_dict("records") for name in ("levels", "transitions", "regions")},
         }
-        return StudyResult(self.model, _summary(values), values, tables, tuple(notes))
+        return StudyResult(self.model, summary(values), values, tables, tuple(notes))
 
     @staticmethod
     def _add_index(panel: Panel, hedonic: Hedonic) -> Regression:
@@ -213,12 +217,12 @@ class AmenityPersistence(Study, PanelSource):
         values = panel.columns[INDEX if self.hedonic else self.amenity].where(ranks.notna())
         regions["heterogeneity"] = zone_means(panel.ids, values).groupby("region").std()
         flag = panel.columns[self.persistence.flag or self.amenity]
-        if self.persistence.flag and not _is_flag(flag):
+        if self.persistence.flag and not is_flag(flag):
             raise TractwiseError(
                 f"persistence.flag is {self.persistence.flag}, which is not 0 or 1. Name a flag."
             )
         regions["has_flag"] = (
-            (flag if _is_flag(flag) else flag * np.nan).groupby(panel.ids["region"]).max().astype("boolean")
+            (flag if is_flag(flag) else flag * np.nan).groupby(panel.ids["region"]).max().astype("boolean")
         )
         fits = {
             measure: persistence_regression(regions, measure) for measure in ("heterogeneity", "has_flag")
@@ -232,54 +236,8 @@ class AmenityPersistence(Study, PanelSource):
         return regions.reset_index(), across
 
 
-def _is_flag(values: pd.Series) -> bool:
-    return bool(values.dropna().isin([0, 1]).all())
-
-
-def _is_high(ids: pd.DataFrame, amenity: pd.Series) -> pd.Series:
-    """1 where a flag is set or a measure is above its median in the region and year, else 0; NaN if unknown."""
-    if _is_flag(amenity):
-        return amenity
-    median = amenity.groupby([ids[key] for key in REGION_YEAR]).transform("median")
-    return (amenity > median).astype("float64").where(amenity.notna())
-
-
-def _levels(ranked: pd.DataFrame, is_high: pd.Series) -> pd.DataFrame:
-    groups = ranked["rank"].groupby(
-        [ranked["year"], is_high.map({1: "high", 0: "low"}).rename("amenity_group")]
-    )
-    return groups.agg(zones="size", mean_rank="mean").reset_index()
-
-
 def _estimates(fit: Regression) -> dict[str, dict[str, float]]:
     return dict(fit.table().set_index("term")[["estimate", "std_error"]].to_dict("index"))
-
-
-def _summary(values: dict[str, Any]) -> str:
-    def shown(found: dict[str, float]) -> str:
-        return f"{found['estimate']:+.3g} (standard error {found['std_error']:.2g})"
-
-    first, last, name = values["years"][0], values["years"][-1], values["amenity"]
-    span = f"{first} to {last}" if first < last else str(first)
-    lines = [f"{counted(values['zones'], 'zone')} in {counted(len(values['regions']), 'region')}, {span}."]
-    latest = {row["amenity_group"]: row["mean_rank"] for row in values["levels"] if row["year"] == last}
-    if len(latest) == 2:
-        which = f"with {name}" if values["amenity_is_flag"] else f"above their region's median of {name}"
-        lines.append(
-            f"In {last}, zones {which} rank {latest['high']:.2f} in income, and the others {latest['low']:.2f}."
-        )
-    if anchoring := values["anchoring"]:
-        lines.append(
-            f"Anchoring: from the same start, {'' if values['amenity_is_flag'] else 'one more unit of '}{name} "
-            f"changes a zone's rank by {shown(anchoring['amenity'])} by the next census. "
-            f"The coefficient on the starting rank is {shown(anchoring['rank'])}."
-        )
-    if slope := values["persistence"].get("heterogeneity"):
-        lines.append(
-            f"Persistence: across regions, one more unit of natural heterogeneity changes the variance of rank "
-            f"by {shown(slope)}."
-        )
-    return "\n".join(lines)
 
 
 STUDY = AmenityPersistence

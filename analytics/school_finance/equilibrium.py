@@ -2,7 +2,7 @@
 
 Schools and housing quality are worth the same, in logs, to every income. So who lives where follows from the gross
 prices alone, and markets clear when the bids that a neighborhood draws, with its schools and quality, are as high
-as everywhere else. One round of `Market._step` sorts households, holds the votes and moves prices toward that.
+as everywhere else. One round of `Market.step` sorts households, holds the votes and moves prices toward that.
 """
 
 from dataclasses import dataclass, replace
@@ -126,7 +126,7 @@ class Market:
             for goal, memory in ((settled, 0), (tolerance, 12)):
                 allowed = min(int(_ITERATIONS_PER_ATTEMPT / damping), max_iterations - used)
                 found = solve_fixed_point(
-                    self._step, state, tolerance=goal, max_iterations=allowed, memory=memory, damping=damping
+                    self.step, state, tolerance=goal, max_iterations=allowed, memory=memory, damping=damping
                 )
                 used += found.iterations
                 if memory == 0:
@@ -148,7 +148,8 @@ class Market:
     def _means(self, values: Floats) -> Floats:
         return np.add.reduceat(values * self._within_district, self.metro.edges[:-1])
 
-    def _step(self, state: Floats) -> Floats:
+    def step(self, state: Floats) -> Floats:
+        """One round, at the parameters of the latest `solve`."""
         metro, tastes, within, anchor = self.metro, self._tastes, self.metro.district_of, self.metro.anchor
         prices, income_tax = np.exp(state[: len(within)]), state[-1]
         mean_prices = self._means(prices)

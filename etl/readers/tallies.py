@@ -16,7 +16,7 @@ class TallyReader(ValueReader):
     rank = 2
 
     def recognises(self, source: Source) -> bool:
-        return getattr(source.options, "tally", None) is not None
+        return source.options.tally is not None
 
     def read(self, source: Source) -> Values:
         """The weighted count of each zone's records, and the mean of each column over the records that have it."""

@@ -17,7 +17,8 @@ def save(name: str, shapes: dict[str, shapely.Geometry]) -> None:
     """The shapes are in kilometres inland and along the shore."""
     frame = gpd.GeoDataFrame({"geoid": list(shapes)}, geometry=list(shapes.values()), crs=26916)
     frame.geometry = frame.affine_transform([1000, 0, 0, 1000, SHORE_X, SHORE_Y])
-    text = frame.to_crs(4326).set_precision(1e-6).to_json(drop_id=True, separators=(",", ":"))
+    frame.geometry = frame.geometry.to_crs(4326).set_precision(1e-6)
+    text = frame.to_json(drop_id=True, separators=(",", ":"))
     (HERE / "history" / f"{name}.geojson").write_text(text + "\n", encoding="utf-8")
 
 

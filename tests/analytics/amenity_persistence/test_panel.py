@@ -145,7 +145,7 @@ def test_twin_cities_income_against_water_equals_geopandas(wh, real_data, tmp_pa
         water.query_nearest(centres, return_distance=True, all_matches=False)[1], centres.index
     )
     ours = found.tables["distances"].set_index("zone")["distance_m"]
-    assert len(ours) > 690
+    assert len(ours) == found["zones"] == 700, "the workbook's tracts outside the metro must not be ranked"
     np.testing.assert_allclose(ours, metres[ours.index], rtol=1e-4, atol=0.01)
     incomes = found.tables["ranks"].set_index("zone")["income"][ours.index]
     near = incomes.rank(pct=True)[metres[ours.index] <= 500].mean()
