@@ -1,5 +1,6 @@
 """Charts and maps of an indicator's rows. Each function gives no chart where there are no rows."""
 
+import os.path
 from collections.abc import Mapping
 
 import pandas as pd
@@ -31,9 +32,10 @@ def credit(rows: pd.DataFrame, *, margins: str = "") -> str:
 def chosen(rows: pd.DataFrame, labels: Labels | None) -> pd.DataFrame:
     """The rows of the labelled breakdowns, in the labels' order, with each label as `group`."""
     if labels is None:
-        labels = {
-            name: in_words(name) for name in sorted(rows["breakdown"].unique())[: len(theme.CATEGORIES)]
-        }
+        names = sorted(rows["breakdown"].unique())[: len(theme.CATEGORIES)]
+        # A table loaded by a column names its variables like median_rent_studio and median_rent_house.
+        shared = os.path.commonprefix(names).rfind("_") + 1 if len(names) > 1 else 0
+        labels = {name: in_words(name[shared:]) for name in names}
     position = rows["breakdown"].map({name: at for at, name in enumerate(labels)}).dropna()
     rows = rows.loc[position.sort_values(kind="stable").index]
     return rows.assign(group=rows["breakdown"].map(labels))
