@@ -9,6 +9,7 @@ of a few simulations per type, however many zones there are.
 Levers and readings are numbered kind by kind: zone j's of kind i is i * zones + j.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,8 @@ import numpy as np
 from tractwise.analytics.dynamic_choice.market import Market
 from tractwise.analytics.dynamic_choice.population import LongRun
 from tractwise.analytics.fixed_point import Floats
+
+_CELLS_IN_CACHE = 40_000
 
 
 class _Impulse(NamedTuple):
@@ -71,26 +74,22 @@ def _after_periods(
     """Readings by levers."""
     types, kinds, zones = own.population.shape
     ageing = market.behavior.transitions.T
-    inertia, appeal = market.choices.inertia[:, None, :], market.choices.appeal[:, None, :]
-    leaving = (1 - market.choices.inertia)[:, :, None]
+    inertia = market.choices.inertia[:, None, :]
 
-    # The first columns add one household a year to a type's pool; the others raise a type's constant.
-    yearly_pool = np.hstack([np.eye(types), shared.pool.sum(axis=2)])
-    state = np.zeros((types, 2 * types, zones))
-    spare = np.empty_like(state)
-    pooled = np.empty((periods, types, kinds * zones))
-    for years in range(1, periods + 1):
-        pool = state @ leaving + yearly_pool[:, :, None]
-        state *= inertia
-        state += np.multiply(pool, appeal, out=spare)
-        np.matmul(ageing, state.reshape(types, -1), out=spare.reshape(types, -1))
-        state, spare = spare, state
-        state[:, types:] += shared.population
-        pooled[periods - years] = _mix(readings, state[:, :types]).transpose(1, 0, 2).reshape(types, -1)
-    by_constant = _mix(readings, state[:, types:]).transpose(0, 2, 1).reshape(-1, types)
+    # Row t of pooled: readings at the end, had one more household a year entered a type's pool after t years.
+    pooled = np.empty((periods, types, kinds, zones))
+    by_constant = np.empty((types, kinds, zones))
+    width = max(1, _CELLS_IN_CACHE // (types * zones))
+    for columns in (slice(first, first + width) for first in range(0, types, width)):
+        for years, state in enumerate(_build_up(market, np.eye(types)[:, columns], periods), start=1):
+            pooled[periods - years, columns] = _mix(readings, state).transpose(1, 0, 2)
+        *_, state = _build_up(
+            market, shared.pool[:, columns].sum(axis=2), periods, shared.population[:, columns]
+        )
+        by_constant[columns] = _mix(readings, state).transpose(1, 0, 2)
 
-    # Row t: by how much the yearly flow from a lever's own zone into the pool rises after t years.
-    entering = np.empty_like(pooled)
+    # Row t of entering: by how much the yearly flow from a lever's own zone into the pool rises after t years.
+    entering = np.empty((periods, types, kinds * zones))
     entering[0] = own.pool.reshape(types, -1)
     cohort, at_home = own.population, own.population.copy()
     for year in range(1, periods):
@@ -98,7 +97,27 @@ def _after_periods(
         cohort = _mix(ageing, inertia * cohort)
         at_home += cohort
     response = pooled.reshape(-1, kinds * zones).T @ entering.reshape(-1, kinds * zones)
-    return _with_own_zones(response + by_constant @ loadings, _mix(readings, at_home))
+    return _with_own_zones(response + by_constant.reshape(types, -1).T @ loadings, _mix(readings, at_home))
+
+
+def _build_up(
+    market: Market, pool: Floats, periods: int, population: Floats | None = None
+) -> Iterator[Floats]:
+    """Each year's population, types by columns by zones, under yearly additions. One array is reused throughout."""
+    inertia, appeal = market.choices.inertia[:, None, :], market.choices.appeal[:, None, :]
+    leaving = (1 - market.choices.inertia)[:, :, None]
+    state = np.zeros((*pool.shape, inertia.shape[2]))
+    moved = np.empty_like(state)
+    for _ in range(periods):
+        np.multiply(state @ leaving + pool[:, :, None], appeal, out=moved)
+        state *= inertia
+        moved += state
+        np.matmul(
+            market.behavior.transitions.T, moved.reshape(len(pool), -1), out=state.reshape(len(pool), -1)
+        )
+        if population is not None:
+            state += population
+        yield state
 
 
 def _in_the_limit(
