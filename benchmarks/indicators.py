@@ -99,7 +99,7 @@ def main() -> None:
     parser.add_argument("--cities", type=int, default=500)
     parser.add_argument("--years", type=int, default=10)
     parser.add_argument(
-        "--peer-cities", type=int, default=50, help="how many PySAL does; its time is scaled up"
+        "--peer-cities", type=int, default=25, help="how many PySAL does; its time is scaled up"
     )
     parser.add_argument("--db", help="an empty PostGIS database, in place of a DuckDB file")
     options = parser.parse_args()

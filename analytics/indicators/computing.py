@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tractwise.analytics.indicators.definitions import Definition, chosen_definitions
-from tractwise.analytics.indicators.explaining import explain_gaps, requirement
+from tractwise.analytics.indicators.explaining import explain_gaps, explain_unknown_variables, requirement
 from tractwise.analytics.indicators.holdings import Holdings
 from tractwise.analytics.indicators.peers import peer_members, store_peers, stored_peers
 from tractwise.analytics.indicators.planning import Job, Planner
@@ -69,7 +69,11 @@ def compute_indicators(
     having_values = {run.indicator for run in (*fresh.values(), *computed) if run.row_count}
     return IndicatorsResult(
         _summary(computed, having_values),
-        (*peer_notes, *explain_gaps(definitions, having_values, chosen, holdings, planner)),
+        (
+            *peer_notes,
+            *explain_unknown_variables(settings, holdings),
+            *explain_gaps(definitions, having_values, chosen, holdings, planner),
+        ),
         bool(computed or retired or redefined or regrouped),
     )
 

@@ -4,9 +4,10 @@ from collections.abc import Collection, Sequence
 from datetime import date
 
 from tractwise.analytics.indicators.definitions import Definition
-from tractwise.analytics.indicators.formulas import Version
+from tractwise.analytics.indicators.formulas import Version, versions_of
 from tractwise.analytics.indicators.holdings import Holdings, Offers
 from tractwise.analytics.indicators.planning import Planner
+from tractwise.analytics.indicators.settings import IndicatorSettings
 from tractwise.common.wording import listed
 
 
@@ -28,6 +29,20 @@ def explain_gaps(
         notes.append(
             f"Also without inputs: {listed(others, len(others))}. The view indicator_definitions says what each needs."
         )
+    return notes
+
+
+def explain_unknown_variables(settings: IndicatorSettings, holdings: Holdings) -> list[str]:
+    """A note for each formula in the settings that names something no layer has, which may be a slip."""
+    notes = []
+    for key, table in (("groups", settings.groups), ("inputs", settings.inputs)):
+        for name, given in table.items():
+            versions = versions_of(given)
+            terms = [term for version in versions for member in version.members for term in member.terms]
+            unknown = [term.variable for term in terms if term.variable.lower() not in holdings.basis_of]
+            unknown += [f"bins of {one.bins}" for one in versions if one.bins and not holdings.members(one)]
+            if unknown:
+                notes.append(f"{key}.{name} names what is not loaded: {listed(dict.fromkeys(unknown))}.")
     return notes
 
 

@@ -11,18 +11,21 @@ from tractwise.analytics.indicators.indices import INDICES, QUARTIC_TERMS, Array
 from tractwise.analytics.indicators.margins import Case, simulate_margins
 from tractwise.analytics.indicators.planning import Slice
 from tractwise.analytics.indicators.settings import IndicatorSettings
+from tractwise.analytics.indicators.staging import Stage
 from tractwise.common.parallel import parallel_map
-from tractwise.db import Engine, script
+from tractwise.db import Engine
 
 _CASES_PER_TASK = 50
 
 
-def finish_index(db: Engine, definition: Definition, part: Slice, settings: IndicatorSettings) -> None:
+def finish_index(
+    db: Engine, stage: Stage, definition: Definition, part: Slice, settings: IndicatorSettings
+) -> None:
     """Complete the table indicator_output, and stage simulated_margins beside it."""
     if definition.name == "income_segregation" and not definition.file:
         _fit_quartics(db, settings)
     is_simulated = settings.draws > 0 and definition.name in INDICES and not definition.file
-    ids, cases = _cases(db, part) if is_simulated else ([], [])
+    ids, cases = _cases(stage, part) if is_simulated else ([], [])
     tasks = [cases[start : start + _CASES_PER_TASK] for start in range(0, len(cases), _CASES_PER_TASK)]
     simulate = partial(_simulate_each, definition.name, settings)
     done = (
@@ -57,13 +60,13 @@ def _fit_quartics(db: Engine, settings: IndicatorSettings) -> None:
     db.stage("indicator_output", fitted.append_column("value", _known(values)).append_column("note", notes))
 
 
-def _cases(db: Engine, part: Slice) -> tuple[list[int], list[Case]]:
+def _cases(stage: Stage, part: Slice) -> tuple[list[int], list[Case]]:
     # The engines sort text differently, and each sub-zone must get the same draws on both.
-    parts = db.arrow(script("indicators/store/simulated_parts"))
+    parts = stage.arrow("store/simulated_parts")
     if not parts.num_rows:
         return [], []
     parts = parts.sort_by([("case_id", "ascending"), ("source_geoid", "ascending")])
-    counts = db.arrow(script("indicators/store/simulated_counts"))
+    counts = stage.arrow("store/simulated_counts")
     part_ids = parts["part_id"].to_numpy()
     column_of = np.empty(part_ids.max() + 1, np.intp)
     column_of[part_ids] = np.arange(len(part_ids))

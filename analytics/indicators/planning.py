@@ -28,7 +28,7 @@ GROUPS = "groups"
 
 # Raise this when Python code changes what is computed. Changes to SQL are noticed by themselves.
 _METHOD_VERSION = 1
-_VALUES_PER_SLICE = 2_000_000
+_VALUES_PER_SLICE = 4_000_000
 # With so few zones, sub-zones of any size cost nothing, and each zone learns why it has no index.
 _FEW_TARGETS = 3
 _ZONES_PER_CITY = 100

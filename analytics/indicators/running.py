@@ -6,7 +6,7 @@ from typing import Any
 from tractwise.analytics.indicators.definitions import Definition
 from tractwise.analytics.indicators.planning import Job
 from tractwise.analytics.indicators.settings import IndicatorSettings, bound_values
-from tractwise.analytics.indicators.staging import stage_inputs
+from tractwise.analytics.indicators.staging import Stage
 from tractwise.common.errors import TractwiseError
 from tractwise.db import Engine, QueryError, script
 from tractwise.db.scripts import with_placeholders
@@ -29,16 +29,17 @@ def run_job(db: Engine, job: Job, run_id: int, settings: IndicatorSettings) -> i
             "has_region": bool(job.region),
         }
         try:
-            stage_inputs(db, job, part, values)
-            db.keep("indicator_output", f"select * from (\n{definition.query}\n) as given", **values)
+            stage = Stage(db, job, part, values)
+            stage.keep("indicator_output", definition.query)
             for step in definition.then:
-                db.build(f"indicators/{step}", **values)
+                stage.build(step)
             if definition.then:
                 db.keep("indicator_output", f"select * from {definition.then[-1].rpartition('/')[2]}")
             if part.link:
+                # Imported late, so that a run with nothing to do loads no numerical library.
                 from tractwise.analytics.indicators.finishing import finish_index
 
-                finish_index(db, definition, part, settings)
+                finish_index(db, stage, definition, part, settings)
             rows = _standard_rows(db, definition, values, has_inputs=bool(part.cells))
             db.keep("indicator_rows", rows, **values)
             if part.link:
@@ -66,7 +67,7 @@ def run_job(db: Engine, job: Job, run_id: int, settings: IndicatorSettings) -> i
 
 def _standard_rows(db: Engine, definition: Definition, values: Mapping[str, Any], has_inputs: bool) -> str:
     """A query that gives the output every column of the store, whichever ones it came with."""
-    columns = set(db.answer("select * from indicator_output limit 0").columns)
+    columns = {name.lower() for name in db.answer("select * from indicator_output limit 0").columns}
     origin = definition.file or definition.name
     for required in sorted({"geoid", "value"} - columns):
         raise TractwiseError(

@@ -1,11 +1,16 @@
-"""The temporary tables that an indicator's query reads. Each is described in sql/indicators/steps."""
+"""The relations that an indicator's query reads. Each is described in sql/indicators/steps."""
+
+from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tractwise.analytics.indicators.holdings import Cell, Period
 from tractwise.analytics.indicators.planning import Job, Slice
 from tractwise.db import Engine, script
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 _PERIODS = {"period_id": "int32", "dataset": "string", "period_start": "date32", "period_end": "date32"}
 _CELLS = {
@@ -27,22 +32,45 @@ _TERMS = {
 }
 
 
-def stage_inputs(db: Engine, job: Job, part: Slice, values: Mapping[str, Any]) -> None:
-    periods = list(part.cells)
-    if periods:
-        stage_rows(db, "input_periods", _PERIODS, [(index, *period) for index, period in enumerate(periods)])
-        if job.definition.of_region:
-            _keep_values(db, "region_inputs", periods, job.region_cells)
-        _keep_values(db, "inputs", periods, part.cells)
-    if job.definition.of_region is not None:
-        crosswalk_id = job.region.crosswalk_id if job.region else -1
-        db.build("indicators/steps/zone_regions", crosswalk_id=crosswalk_id)
-    if part.link:
-        linked = {"crosswalk_id": part.link.crosswalk_id, "basis": part.basis}
-        for step in ("sub_zones", "sub_zone_counts", "zone_checks"):
-            db.build(f"indicators/steps/{step}", **linked, round_counts=values["round_counts"])
-    for step in job.definition.steps:
-        db.build(f"indicators/{step}", **values)
+class Stage:
+    """Makes ready what the queries of one slice read, and runs them."""
+
+    def __init__(self, db: Engine, job: Job, part: Slice, values: Mapping[str, Any]) -> None:
+        self._db, self._values = db, values
+        # These repeat a few labels for every value, so joining them afresh is much cheaper than storing them.
+        self._joined_afresh: list[str] = []
+        if periods := list(part.cells):
+            stage_rows(db, "input_periods", _PERIODS, [(index, *one) for index, one in enumerate(periods)])
+            if job.definition.of_region:
+                _keep_values(db, periods, job.region_cells)
+                db.keep("region_inputs", script("indicators/steps/inputs"))
+            _keep_values(db, periods, part.cells)
+            self._joined_afresh.append("inputs")
+        if job.definition.of_region is not None:
+            self.build("steps/zone_regions", crosswalk_id=job.region.crosswalk_id if job.region else -1)
+        if part.link:
+            self.build("steps/sub_zones", crosswalk_id=part.link.crosswalk_id, basis=part.basis)
+            self.build("steps/zone_checks")
+            self._joined_afresh.append("sub_zone_counts")
+        for step in job.definition.steps:
+            self.build(step)
+
+    def build(self, step: str, **more: object) -> None:
+        """Keep the rows of a script of sql/indicators in a temporary table named after its file."""
+        self.keep(step.rpartition("/")[2], script(f"indicators/{step}"), **more)
+
+    def keep(self, name: str, query: str, **more: object) -> None:
+        self._db.keep(name, self._whole(query), **self._values, **more)
+
+    def arrow(self, step: str) -> pa.Table:
+        return self._db.arrow(self._whole(script(f"indicators/{step}")), **self._values)
+
+    def _whole(self, query: str) -> str:
+        named = [
+            f"{name} as not materialized (\n{script(f'indicators/steps/{name}')})"
+            for name in self._joined_afresh
+        ]
+        return f"{'with ' if named else ''}{', '.join(named)} select * from (\n{query}\n) as given"
 
 
 def stage_rows(db: Engine, name: str, columns: Mapping[str, str], rows: Sequence[Sequence[Any]]) -> None:
@@ -55,9 +83,7 @@ def stage_rows(db: Engine, name: str, columns: Mapping[str, str], rows: Sequence
     db.stage(name, pa.table(arrays))
 
 
-def _keep_values(
-    db: Engine, name: str, periods: Sequence[Period], cells: Mapping[Period, list[Cell]]
-) -> None:
+def _keep_values(db: Engine, periods: Sequence[Period], cells: Mapping[Period, list[Cell]]) -> None:
     described: list[tuple[Any, ...]] = []
     terms = []
     for period_id, period in enumerate(periods):
@@ -66,7 +92,8 @@ def _keep_values(
             described.append((cell_id, period_id, cell.input, breakdown, position, *bounds, len(formula)))
             for term, offers in zip(formula, cell.offers, strict=True):
                 terms += [(cell_id, *offer, term.sign, len(formula) == 1) for offer in offers]
-    stage_rows(db, "input_cells", _CELLS, described)
+    stage_rows(db, "listed_cells", _CELLS, described)
+    db.build("indicators/steps/input_cells")
     stage_rows(db, "input_terms", _TERMS, terms)
     # Bounds on the ids let either engine pass over most of a large table unread.
     ranges: dict[str, int] = {}
@@ -75,4 +102,4 @@ def _keep_values(
             series_id for _, series_id, crosswalk_id, *_ in terms if (crosswalk_id is not None) == is_moved
         ]
         ranges |= {f"first_{kind}": min(ids, default=0), f"last_{kind}": max(ids, default=-1)}
-    db.keep(name, script("indicators/steps/inputs"), **ranges)
+    db.build("indicators/steps/input_values", **ranges)

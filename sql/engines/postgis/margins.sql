@@ -6,5 +6,5 @@ returns float8
 language sql immutable parallel safe
 return sqrt(
     power(part_moe, 2) + power(part / nullif(whole, 0) * whole_moe, 2)
-    * case when part_moe > (1 + 1e-9) * part / nullif(whole, 0) * whole_moe then -1 else 1 end
-) / nullif(whole, 0);
+    * case when part_moe > (1 + 1e-9) * abs(part / nullif(whole, 0) * whole_moe) then -1 else 1 end
+) / abs(nullif(whole, 0));

@@ -1,105 +1,18 @@
--- The inputs that an indicator named, from the panel. One row per zone, period, input and member of it.
--- A sum is NULL unless every term is known. Its margin is the root of the summed squares, where of the terms
--- estimated at zero only the largest counts. What is left when parts are taken out of a whole has the larger
--- of two variances: the gap between the whole's and the parts', and its own share of the whole's.
-with found as not materialized (
-    select
-        terms.cell_id,
-        terms.sign,
-        terms.is_alone,
-        loaded.geoid,
-        loaded.estimate,
-        loaded.moe,
-        loaded.note
-    from input_terms as terms
-    inner join tractwise_store.observations as loaded on terms.series_id = loaded.series_id
-    where terms.crosswalk_id is null and loaded.series_id between :first_loaded and :last_loaded
-    union all
-    select
-        terms.cell_id,
-        terms.sign,
-        terms.is_alone,
-        moved.geoid,
-        moved.estimate,
-        moved.moe,
-        moved.note
-    from input_terms as terms
-    inner join tractwise_store.harmonized as moved
-        on terms.series_id = moved.series_id and terms.crosswalk_id = moved.crosswalk_id
-    where moved.in_panel and moved.series_id between :first_moved and :last_moved
-),
-
-sums as (
-    select
-        cell_id,
-        geoid,
-        count(estimate) as known_terms,
-        count(moe) as known_margins,
-        sum(sign * estimate) as estimate,
-        sum(estimate) filter (where sign > 0) as whole,
-        coalesce(sum(moe * moe) filter (where sign > 0 and estimate != 0), 0)
-        + coalesce(max(moe * moe) filter (where sign > 0 and estimate = 0), 0) as added,
-        coalesce(sum(moe * moe) filter (where sign < 0 and estimate != 0), 0) as taken,
-        bool_or(sign < 0) as is_remainder,
-        min(note) as note
-    from found
-    where not is_alone
-    group by cell_id, geoid
-),
-
-judged as (
-    select
-        sums.*,
-        sums.known_terms = cells.term_count as is_known,
-        sums.known_margins = cells.term_count as has_margins,
-        -- Parts that were moved by weights can pass their whole by a rounding error.
-        sums.is_remainder and sums.estimate < -1e-9 * sums.whole as is_overdrawn
-    from sums
-    inner join input_cells as cells on sums.cell_id = cells.cell_id
-),
-
-combined as (
-    select
-        cell_id,
-        geoid,
-        estimate,
-        moe,
-        note
-    from found
-    where is_alone
-    union all
-    select
-        cell_id,
-        geoid,
-        case
-            when not is_known or is_overdrawn then null
-            when is_remainder and estimate < 1e-12 * whole then 0
-            else estimate
-        end as estimate,
-        case
-            when not is_known or is_overdrawn or not has_margins then null
-            when is_remainder then sqrt(greatest(abs(added - taken), added * estimate / nullif(whole, 0)))
-            else sqrt(added)
-        end as moe,
-        case when is_known and is_overdrawn then 'the parts exceed their total' else note end as note
-    from judged
-)
-
+-- The inputs that an indicator named. One row per zone, period, input and member of it.
 select
-    combined.geoid,
+    given.geoid,
     cells.period_id,
-    periods.dataset,
-    periods.period_start,
-    periods.period_end,
-    cast(extract(year from periods.period_end) as integer) as year,
+    cells.dataset,
+    cells.period_start,
+    cells.period_end,
+    cast(extract(year from cells.period_end) as integer) as year,
     cells.variable,
     cells.breakdown,
     cells.position,
     cells.lower_bound,
     cells.upper_bound,
-    combined.estimate,
-    combined.moe,
-    combined.note
-from combined
-inner join input_cells as cells on combined.cell_id = cells.cell_id
-inner join input_periods as periods on cells.period_id = periods.period_id
+    given.estimate,
+    given.moe,
+    given.note
+from input_values as given
+inner join input_cells as cells on given.cell_id = cells.cell_id

@@ -24,18 +24,23 @@ expected as (
 
 sums as (
     select
+        geoid,
+        period_id,
+        count(case when estimate >= 0 then 1 end) as known_cells,
+        count(moe) as known_margins,
+        sum(estimate) as total
+    from inputs
+    group by geoid, period_id
+),
+
+rounded as (
+    select
         pieces.piece_number,
         inputs.period_id,
-        count(*) filter (where inputs.estimate >= 0) as known_cells,
-        count(inputs.moe) as known_margins,
-        sum(
-            case
-                when :round_counts then floor(pieces.weight * inputs.estimate + 0.5)
-                else pieces.weight * inputs.estimate
-            end
-        ) as total
+        sum(floor(pieces.weight * inputs.estimate + 0.5)) as total
     from pieces
     inner join inputs on pieces.source_geoid = inputs.geoid
+    where :round_counts
     group by pieces.piece_number, inputs.period_id
 )
 
@@ -48,9 +53,10 @@ select
     pieces.weight,
     pieces.target_share,
     pieces.covered_share,
-    sums.total,
+    coalesce(rounded.total, pieces.weight * sums.total) as total,
     sums.known_cells = expected.cells as is_known,
     sums.known_margins = expected.cells as has_margins
 from sums
-inner join pieces on sums.piece_number = pieces.piece_number
+inner join pieces on sums.geoid = pieces.source_geoid
 inner join expected on sums.period_id = expected.period_id
+left join rounded on pieces.piece_number = rounded.piece_number and sums.period_id = rounded.period_id

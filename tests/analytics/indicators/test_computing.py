@@ -24,7 +24,8 @@ def test_missing_inputs_are_notes(bench):
     assert bench.compute().summary == "No indicator has its inputs yet."
     bench.load("tracts", ["a", "b"], B03002_001=[5, 5], B03002_003=[1, 2])
     bench.load("tracts", ["a", "b"], dataset="chas", T15C_est1=[1, 1], T15C_est4=[1, 1])
-    notes = bench.compute().notes
+    notes = bench.compute(groups={"set": {"a": "b03002_003", "b": "B03002_01"}}).notes
+    assert "groups.set names what is not loaded: B03002_01." in notes
     assert "affordable_stock_share needs T14B_est4, T14B_est1." in notes
     assert "income_segregation needs the bins of B19001 on smaller zones." in notes
     assert any(note.startswith("white_isolation needs a default crosswalk from tracts") for note in notes)
@@ -135,6 +136,7 @@ def computed(shared_bench):
     [
         ("select nonsense from nowhere", 'mine.sql failed on layer "cities"'),
         ("delete from tractwise_store.observations", "must hold one query"),
+        ("select :layer as layer, geoid, year, 1 as value from inputs", "failed on layer"),
         ("select 1; select 2", "must hold one query"),
         ("-- @need: homes\nselect 1", 'Did you mean "needs"'),
         ("-- @over: tracts\nselect 1", '@over cannot be "tracts"'),

@@ -1,0 +1,84 @@
+-- The values of the inputs that an indicator named, from the panel. One row per zone and row of input_cells.
+-- A sum is NULL unless every term is known. Its margin is the root of the summed squares, where of the terms
+-- estimated at zero only the largest counts. What is left when parts are taken out of a whole has the larger
+-- of two variances: the gap between the whole's and the parts', and its own share of the whole's.
+with found as not materialized (
+    select
+        terms.cell_id,
+        terms.sign,
+        terms.is_alone,
+        loaded.geoid,
+        loaded.estimate,
+        loaded.moe,
+        loaded.note
+    from input_terms as terms
+    inner join tractwise_store.observations as loaded on terms.series_id = loaded.series_id
+    where terms.crosswalk_id is null and loaded.series_id between :first_loaded and :last_loaded
+    union all
+    select
+        terms.cell_id,
+        terms.sign,
+        terms.is_alone,
+        moved.geoid,
+        moved.estimate,
+        moved.moe,
+        moved.note
+    from input_terms as terms
+    inner join tractwise_store.harmonized as moved
+        on terms.series_id = moved.series_id and terms.crosswalk_id = moved.crosswalk_id
+    where moved.in_panel and moved.series_id between :first_moved and :last_moved
+),
+
+sums as (
+    select
+        cell_id,
+        geoid,
+        count(estimate) as known_terms,
+        count(moe) as known_margins,
+        sum(sign * estimate) as estimate,
+        sum(estimate) filter (where sign > 0) as whole,
+        coalesce(sum(moe * moe) filter (where sign > 0 and estimate != 0), 0)
+        + coalesce(max(moe * moe) filter (where sign > 0 and estimate = 0), 0) as added,
+        coalesce(sum(moe * moe) filter (where sign < 0 and estimate != 0), 0) as taken,
+        bool_or(sign < 0) as is_remainder,
+        min(note) as note
+    from found
+    where not is_alone
+    group by cell_id, geoid
+),
+
+judged as (
+    select
+        sums.*,
+        sums.known_terms = cells.term_count as is_known,
+        sums.known_margins = cells.term_count as has_margins,
+        -- Parts that were moved by weights can pass their whole by a rounding error.
+        sums.is_remainder and sums.estimate < -1e-9 * sums.whole as is_overdrawn
+    from sums
+    inner join input_cells as cells on sums.cell_id = cells.cell_id
+)
+
+select
+    cell_id,
+    geoid,
+    estimate,
+    moe,
+    note
+from found
+where is_alone
+union all
+select
+    cell_id,
+    geoid,
+    case
+        when not is_known or is_overdrawn then null
+        when is_remainder and estimate < 1e-12 * whole then 0
+        else estimate
+    end as estimate,
+    case
+        when not is_known or is_overdrawn or not has_margins then null
+        when is_remainder then sqrt(greatest(abs(added - taken), added * estimate / nullif(whole, 0)))
+        else sqrt(added)
+    end as moe,
+    case when is_known and is_overdrawn then 'the parts exceed their total' else note end as note
+from judged
