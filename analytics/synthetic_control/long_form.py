@@ -1,5 +1,7 @@
 """The design of a study that brings its own panel."""
 
+import unicodedata
+
 import numpy as np
 import pandas as pd
 
@@ -69,10 +71,14 @@ def _predictors(
 
 
 def _find(name: str, units: list[str], key: str, column: str) -> str:
-    """The unit of that name, or the only one that differs from it just by letter case or leading zeros."""
+    """The unit of that name, or the only one that differs from it just by case, leading zeros or how accents are stored."""
     if name in units:
         return name
-    alike = [unit for unit in units if unit.casefold().lstrip("0") == name.strip().casefold().lstrip("0")]
+    alike = [unit for unit in units if _folded(unit) == _folded(name)]
     if len(alike) == 1:
         return alike[0]
     raise TractwiseError(f'{key} names "{name}", which is not in column {column}. {suggestion(name, units)}')
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).strip().casefold().lstrip("0")

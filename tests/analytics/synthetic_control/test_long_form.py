@@ -129,6 +129,11 @@ def test_holes_outside_the_study_drop_no_one():
     assert "rent, 2011" in found["predictor_weights"]
 
 
+@pytest.mark.parametrize(("stored", "typed"), [("06", 6), ("Cano\u0303n", "can\u00f5n")])
+def test_the_treated_unit_is_found_as_people_type_it(stored, typed):
+    assert run(PANEL.replace({"City 01": stored}), treated=typed, predictors=[])["treated"] == stored
+
+
 def test_a_predictor_from_treated_periods_is_named():
     assert noted(run(PANEL, predictors=[mean_of("rent", 2018, 2020)]), "reaches into the treated periods")
 
