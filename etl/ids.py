@@ -57,7 +57,10 @@ def clean_ids(cells: pd.Series) -> pd.Series:
     """Ids as trimmed text, without a `1400000US` prefix or a number's formatting. Blanks become missing."""
     if pd.api.types.is_float_dtype(cells) and (cells.dropna() % 1 == 0).all():
         cells = cells.astype("Int64")
-    ids = cells.astype("string[pyarrow]").str.strip().str.replace(r"^\d{3}\w{2,4}US(\w)", r"\1", regex=True)
+    ids = cells.astype("string[pyarrow]")
+    if pc.all(pc.ascii_is_decimal(pa.array(ids.array))).as_py():
+        return ids
+    ids = ids.str.strip().str.replace(r"^\d{3}\w{2,4}US(\w)", r"\1", regex=True)
     if ids.str.isdigit().all():
         return ids
     ids = ids.str.replace(r"""^="(.*)"$|^'(\d+)$""", r"\1\2", regex=True)
@@ -104,8 +107,7 @@ def gisjoin_to_geoid(ids: pd.Series) -> pd.Series:
 def spell_like(ids: pd.Series, known: pd.Series) -> pd.Series:
     """Give each id the spelling of the known id that it stands for, if exactly one does."""
     ids, known = ids.astype("string[pyarrow]"), known.astype("string[pyarrow]")
-    is_stranger = ~is_among(ids, known) & ids.notna().to_numpy()
-    if known.empty or not is_stranger.any():
+    if known.empty or not (is_stranger := ~is_among(ids, known) & ids.notna().to_numpy()).any():
         return ids
     spellings = pd.Series(known.array, index=_after_renumbering(_match_key(known)).array)
     spellings = spellings[~spellings.index.duplicated(keep=False)]
@@ -137,7 +139,8 @@ def is_among(ids: pd.Series, known: pd.Series) -> pd.Series:
 
 def were_renumbered(given: pd.Series, respelled: pd.Series) -> pd.Series:
     """Which ids `spell_like` gave another code, as against another spelling of their own."""
-    changed = given != respelled
+    if not (changed := given != respelled).any():
+        return changed
     differs = _match_key(given[changed]) != _match_key(respelled[changed])
     return differs.reindex(given.index, fill_value=False).astype(bool)
 

@@ -5,7 +5,7 @@ A place known only by name has the id `Saint Paul, MN`, and a metro area `Minnea
 
 import re
 import unicodedata
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable
 
 import pandas as pd
@@ -13,11 +13,12 @@ import pyarrow as pa
 
 from tractwise.db import Engine, script
 from tractwise.etl.ids import is_among, layer_zones
+from tractwise.etl.merging import move_values
 from tractwise.etl.states import POSTAL_CODES, state_code
 
 NAMED_ID = r".+, [A-Z]{2}( metro)?"
 
-_METRO_TITLE = re.compile(r"(.+), ([A-Z]{2})(?:-[A-Z]{2})*(?: Metro Area| Micro Area| metro)?")
+_METRO_TITLE = re.compile(r"(.+), ([A-Z]{2}(?:-[A-Z]{2})*)(?: Metro Area| Micro Area| metro)?")
 _COUNTY_WORD = re.compile(r"(County|Parish|Borough|Census Area|Municipio|Municipality|Region|city)$")
 _LEGAL_KIND = re.compile(
     r" (city and borough|city|town|village|borough|cdp|municipality|zona urbana|comunidad|urban county"
@@ -34,6 +35,8 @@ _EVERYDAY_NAMES = {
     "jacksonville duval county": "jacksonville",
     "lexington fayette": "lexington",
     "louisville jefferson county": "louisville",
+    "louisville jefferson county unincorporated area": "louisville",
+    "augusta richmond county unincorporated area": "augusta",
     "macon bibb county": "macon",
     "nashville davidson": "nashville",
     "san buenaventura": "ventura",
@@ -57,15 +60,22 @@ def match_names(names: Iterable[str], zones: pd.DataFrame) -> dict[str, str]:
     for geoid, name in zip(zones["geoid"].tolist(), zones["name"].fillna("").tolist(), strict=True):
         for key in _zone_keys(geoid, name):
             candidates[key].append(geoid)
-    matches = {}
+    claims: defaultdict[str, list[tuple[int, str]]] = defaultdict(list)
     for name in names:
-        found = next((candidates[key] for key in _name_keys(name) if key in candidates), [])
+        fits = (
+            (looseness, candidates[key])
+            for looseness, key in enumerate(_name_keys(name))
+            if key in candidates
+        )
+        looseness, found = next(fits, (0, []))
         if len(found) > 1:  # A city, and the township of its name around it.
             found = [geoid for geoid in found if len(geoid) != _SUBDIVISION_ID_LENGTH]
         if len(found) == 1:
-            matches[name] = found[0]
-    claims = Counter(matches.values())
-    return {name: geoid for name, geoid in matches.items() if claims[geoid] == 1}
+            claims[found[0]].append((looseness, name))
+    closest = {
+        geoid: [name for fit, name in rivals if fit == min(rivals)[0]] for geoid, rivals in claims.items()
+    }
+    return {names[0]: geoid for geoid, names in closest.items() if len(names) == 1}
 
 
 def adopt_named_zones(db: Engine, layer: str) -> list[int]:
@@ -78,19 +88,23 @@ def adopt_named_zones(db: Engine, layer: str) -> list[int]:
     if not waiting:
         return []
     zones = layer_zones(db, layer)
-    matches = match_names(waiting, zones[~is_among(zones["geoid"], pd.Series(waiting))])
+    zones = zones[~is_among(zones["geoid"], pd.Series(waiting))]
+    # Two files may spell one place differently, but two names in one file are two places.
+    holders = db.frame(script("load/zones_of_named_variables"), layer=layer, geoids=waiting)
+    matches: dict[str, str] = {}
+    for ids in {frozenset(ids) for _, ids in holders.groupby(["dataset", "variable"])["geoid"]}:
+        found = match_names(ids.intersection(waiting), zones)
+        matches |= {name: geoid for name, geoid in found.items() if geoid not in ids}
     if not matches:
         return []
     db.stage("spellings", pa.table({"old_geoid": list(matches), "new_geoid": list(matches.values())}))
-    series_ids = db.column(script("load/series_of_respelled"), layer=layer)
-    db.execute(script("load/merge_named_zones"), layer=layer)
-    db.execute(script("load/respell_ids"), layer=layer)
-    return series_ids
+    return move_values(db, layer, "load/named_moves")
 
 
 def _name_keys(name: str) -> list[Key]:
     if name.endswith(" metro") and (title := _METRO_TITLE.fullmatch(name)):
-        return [_metro_key(title)]
+        first = _metro_keys(title)[0]
+        return [first, ("in metro", *first[1:])]
     place, _, state = name.rpartition(", ")
     code = state_code(state) if place else None
     return [*(_place_keys(place, code) if code else []), ("whole", _plain(name))]
@@ -101,8 +115,12 @@ def _zone_keys(geoid: str, name: str) -> list[Key]:
         return []
     keys: list[Key] = [("whole", _plain(name))]
     title = _METRO_TITLE.fullmatch(name)
-    if title and len(geoid) == 5 and not _COUNTY_WORD.search(title[1]):
-        return [_metro_key(title)]
+    if (
+        title
+        and len(geoid) == 5
+        and not (_COUNTY_WORD.search(title[1]) and state_code(title[2]) == geoid[:2])
+    ):
+        return _metro_keys(title)
     place, _, state = name.rpartition(", ")
     code = state_code(state) if place else None
     if code is None and geoid.isdecimal() and len(geoid) in (5, 7, _SUBDIVISION_ID_LENGTH):
@@ -121,9 +139,11 @@ def _place_keys(place: str, state: str) -> list[Key]:
     return [*exact, ("everyday", state, _EVERYDAY_NAMES.get(bare, bare))]
 
 
-def _metro_key(title: re.Match[str]) -> Key:
-    first_city = _plain(re.split(r"[-/]", title[1])[0])
-    return ("metro", title[2], _EVERYDAY_NAMES.get(first_city, first_city))
+def _metro_keys(title: re.Match[str]) -> list[Key]:
+    """The first city and state of a title, then each of its cities with each of its states."""
+    cities = [_EVERYDAY_NAMES.get(city, city) for city in map(_plain, re.split(r"[-/]+", title[1]))]
+    pairs = list(dict.fromkeys((state, city) for city in cities for state in title[2].split("-")))
+    return [("metro", *pairs[0]), *(("in metro", *pair) for pair in pairs)]
 
 
 def _plain(name: str) -> str:

@@ -106,6 +106,17 @@ def table(
     crs: Annotated[
         str | None, typer.Option(help="The CRS of records' x and y columns, like EPSG:26915.")
     ] = None,
+    tally: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Each row is a person or household: count each zone's rows."),
+    ] = None,
+    means: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COL,COL", help="With --tally, columns to average, as mean_COL."),
+    ] = None,
+    weight: Annotated[
+        str | None, typer.Option(metavar="COL", help="With --tally, each row's sampling weight.")
+    ] = None,
     db: Db = None,
 ) -> None:
     """Load values for a layer's zones, in place of earlier values of the same key."""
@@ -128,6 +139,9 @@ def table(
             sheet=sheet,
             decimal=decimal,
             records=records,
+            tally=tally,
+            means=split_names(means),
+            weight=weight,
             crs=crs,
         )
     tell(loaded)

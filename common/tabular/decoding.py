@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +10,9 @@ from io import BufferedIOBase
 from pathlib import Path
 
 from tractwise.common.errors import TractwiseError
+
+STRAY_BYTES = "tractwise.stray_bytes"
+"""The `errors` with which to decode a file."""
 
 _BLOCK_BYTES = 2**22
 _BYTE_ORDER_MARKS = {
@@ -20,6 +24,7 @@ _BYTE_ORDER_MARKS = {
 # What spreadsheets write on Windows, on a Mac and for DOS. General detectors, given a table with a
 # handful of accents, often name an East European page instead.
 _LEGACY_ENCODINGS = ("cp1252", "mac_roman", "cp850", "latin-1")
+_OTHER_SCRIPTS = ("cp1251", "cp1253", "cp1256", "cp932", "cp949", "gb18030", "big5")
 _LIKELY_LETTERS = frozenset("áéíóúñüàèçâêôöäÁÉÍÓÚÑ±°\xa0\u2019")
 
 
@@ -63,16 +68,34 @@ def detect_encoding(path: Path) -> str:
 def read_text(path: Path) -> str:
     encoding = detect_encoding(path)
     with open_bytes(path) as file:
-        return file.read().decode(encoding, errors="replace").lstrip("\ufeff")
+        return file.read().decode(encoding, errors=STRAY_BYTES).lstrip("\ufeff")
 
 
 def _legacy_encoding(content: bytes) -> str:
     accented = content.translate(None, bytes(range(128)))
+    as_utf8 = content.decode("utf-8", errors="replace")
+    if as_utf8.count("\ufffd") < len(accented) / 3:
+        return "utf-8"  # With a few stray bytes, as when two files were joined.
 
-    def plausibility(encoding: str) -> int:
+    def likely_letters(encoding: str) -> int:
         try:
             return sum(letter in _LIKELY_LETTERS for letter in accented.decode(encoding))
         except UnicodeDecodeError:
             return -1
 
-    return max(_LEGACY_ENCODINGS, key=plausibility)
+    best = max(_LEGACY_ENCODINGS, key=likely_letters)
+    # Western words do not consist of accents alone.
+    if likely_letters(best) < len(accented) * 0.8 and re.search(rb"[\x80-\xff]{4}", content):
+        from charset_normalizer import from_bytes
+
+        guess = from_bytes(content, cp_isolation=list(_OTHER_SCRIPTS)).best()
+        return guess.encoding if guess else best
+    return best
+
+
+def _as_windows_letter(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error(STRAY_BYTES, _as_windows_letter)

@@ -13,8 +13,8 @@ import pyarrow as pa
 from pyarrow import csv as arrow_csv
 
 from tractwise.common.errors import TractwiseError
-from tractwise.common.tabular.decoding import detect_encoding, open_bytes
-from tractwise.common.tabular.grids import HEAD_ROWS, TEXT, Grid, Row, as_columns, holds_number
+from tractwise.common.tabular.decoding import STRAY_BYTES, detect_encoding, open_bytes
+from tractwise.common.tabular.grids import HEAD_ROWS, TEXT, Grid, Row, as_columns, holds_number, tidy_text
 
 _SEPARATORS = (",", "\t", ";", "|")
 
@@ -26,11 +26,11 @@ class DelimitedGrid(Grid):
         self._path, self._origin, self._encoding = path, origin, detect_encoding(path)
         with self._lines() as lines:
             self._first_lines = first = list(islice(lines, 2 * HEAD_ROWS))
-        if any("\x00" in line.rstrip("\x00") for line in first):
+        if "".join(first).rstrip("\x00").count("\x00") > 2:
             raise TractwiseError(f"{origin} is not a table. Give a CSV, Excel, Parquet, Stata or JSON file.")
         declared = re.fullmatch(r'"?sep=(.)"?', first[0].rstrip("\r\n")) if first else None
         self.separator = declared[1] if declared else max(_SEPARATORS, key=lambda mark: _fit(first, mark))
-        self.head = [[cell.strip() for cell in row] for row in islice(self._split(first), HEAD_ROWS)]
+        self.head = [list(map(tidy_text, row)) for row in islice(self._split(first), HEAD_ROWS)]
         if declared:
             self.head[0] = []
 
@@ -106,7 +106,7 @@ class DelimitedGrid(Grid):
     @contextmanager
     def _lines(self) -> Iterator[Iterator[str]]:
         with open_bytes(self._path) as file:
-            text = io.TextIOWrapper(file, self._encoding, errors="replace", newline="")  # type: ignore[type-var]
+            text = io.TextIOWrapper(file, self._encoding, errors=STRAY_BYTES, newline="")  # type: ignore[type-var]
             first = text.readline().removeprefix("\ufeff").removeprefix("ï»¿")
             yield (line for line in chain([first], text) if line.strip("\x1a\x00"))
 

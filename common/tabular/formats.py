@@ -33,7 +33,7 @@ def open_grid(path: Path, origin: str, sheet: str | None = None) -> Grid:
     if start.startswith(b"PAR1") or _STATA_START.match(start):
         return _TypedGrid(read_typed(path, origin))
     letters = start.translate(None, b"\x00\xff\xfe\xef\xbb\xbf").lstrip()
-    if re.match(rb'\[\s*[\[{\]]|\{\s*["}]', letters):
+    if re.match(rb'(```\w*\s+)?\[\s*[\[{\]]|\{\s*["}]', letters):
         return _json(path, origin)
     if re.match(rb"(?i)<(!doctype|html|\?xml|head)", letters):
         raise TractwiseError(
@@ -121,7 +121,7 @@ def _is_table(sheet: Any) -> bool:
 
 def _json(path: Path, origin: str) -> Grid:
     try:
-        content = json.loads(read_text(path))
+        content = json.loads(read_text(path).strip().removeprefix("```json").strip("`"))
     except (ValueError, RecursionError) as error:
         raise TractwiseError(f"{origin} is not valid JSON ({error}). Download it again.") from error
     if isinstance(content, dict):

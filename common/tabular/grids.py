@@ -1,6 +1,7 @@
 """A file as rows of text, before anything is known of its header."""
 
 import re
+import unicodedata
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
@@ -34,7 +35,7 @@ class Grid(ABC):
 class RowGrid(Grid):
     def __init__(self, rows: list[Row], origin: str) -> None:
         self._rows, self._origin = rows, origin
-        self.head = [[cell.strip() for cell in row] for row in rows[:HEAD_ROWS]]
+        self.head = [list(map(tidy_text, row)) for row in rows[:HEAD_ROWS]]
 
     def read(self, start: int, width: int, positions: Sequence[int]) -> list[pa.Array]:
         return as_columns(self._rows[start:], start, width, positions, self._origin)
@@ -60,3 +61,8 @@ def as_columns(
         pa.array([row[position] or None if position < len(row) else None for row in rows], TEXT)
         for position in positions
     ]
+
+
+def tidy_text(cell: str) -> str:
+    """Trimmed, with ordinary spaces, and with accents joined to their letters."""
+    return (cell if cell.isascii() else unicodedata.normalize("NFC", cell).replace("\xa0", " ")).strip()

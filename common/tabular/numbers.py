@@ -67,7 +67,7 @@ def parse_numbers(cells: pd.DataFrame, style: NumberStyle, origin: str) -> pd.Da
     All columns share one decimal mark, so each helps to settle the others.
     """
     values = np.empty((cells.shape[1], len(cells)))
-    texts = [_arrow(cells.iloc[:, position]) for position in range(cells.shape[1])]
+    texts = [_arrow(column) for _, column in cells.items()]
     irregular = [position for position, text in enumerate(texts) if not _cast(text, values[position])]
     if irregular or style.decimal == "," or (style.separator == ";" and not style.decimal):
         # A plain 1.204 is a thousand and more if other cells show that the decimal mark is a comma.
@@ -102,7 +102,7 @@ class _Spellings:
 
     def __init__(self, cells: pd.DataFrame, style: NumberStyle, origin: str) -> None:
         self.cells, self.style, self.origin = cells, style, origin
-        columns = [_arrow(cells.iloc[:, position]) for position in range(cells.shape[1])]
+        columns = [_arrow(column) for _, column in cells.items()]
         stacked = pa.chunked_array([chunk for column in columns for chunk in column.chunks])
         encoded = stacked.fill_null(MISSING_WORDS[0]).dictionary_encode().combine_chunks()
         self.words, self.codes = encoded.dictionary, encoded.indices.to_numpy()
@@ -126,7 +126,7 @@ class _Spellings:
             self._refuse(np.isinf(numbers), "is too large", "Correct it.")
         for symbol, value in self.style.symbols.items():
             numbers[_is_in(self.words, (symbol,))] = value
-        return numbers.take(self.codes)
+        return np.asarray(numbers[self.codes], np.float64)
 
     def _decimal_mark(self) -> Mark:
         only_point, only_comma = self.fits["."] & ~self.fits[","], self.fits[","] & ~self.fits["."]
@@ -170,7 +170,7 @@ class _Spellings:
 
 
 def _arrow(cells: pd.Series) -> pa.ChunkedArray:
-    text = pa.array(cells, from_pandas=True)
+    text = pa.array(cells.array)
     return (text if isinstance(text, pa.ChunkedArray) else pa.chunked_array([text])).cast(pa.large_string())
 
 

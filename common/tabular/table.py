@@ -9,16 +9,17 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from tractwise.common.columns import find_column, require_column
 from tractwise.common.errors import TractwiseError
 from tractwise.common.tabular.formats import open_grid
-from tractwise.common.tabular.grids import TEXT, Row
+from tractwise.common.tabular.grids import TEXT, Row, tidy_text
 from tractwise.common.tabular.headers import column_names, find_header
 from tractwise.common.tabular.numbers import Mark, NumberStyle, parse_numbers
 
 _BLANKS = pa.array(["", "NA"], TEXT)
-_FOOTNOTE = re.compile(r"(?i)#|\*|(sources?|notes?)\b|(\S+\s+){3}\S|\S+.*:\s")
+_FOOTNOTE = re.compile(r"(?i)#|\*|```|(sources?|notes?)\b|(\S+\s+){3}\S|\S+.*:\s")
 
 
 class Table:
@@ -78,7 +79,7 @@ class Table:
 
     def rows(self) -> list[Row]:
         """Every row of the file as it stands, for layouts whose rows differ in length."""
-        return [[cell.strip() for cell in row] for row in self._grid.rows()]
+        return [list(map(tidy_text, row)) for row in self._grid.rows()]
 
     def cells(self, columns: Sequence[str] | None = None) -> pd.DataFrame:
         """Trimmed text with blanks missing, indexed by the row's number in the file.
@@ -89,6 +90,8 @@ class Table:
         # The first columns tell footnotes and empty rows from data, so they are always read.
         needed = {*wanted, *self.columns[:3]}
         positions = [position for position, name in enumerate(self._names) if name in needed]
+        if not positions:
+            raise TractwiseError(f"{self.origin} has no header. Add a row that names its columns.")
         by_name: dict[str, pa.ChunkedArray] = {}
         for position, raw in zip(
             positions, self._grid.read(self._start, self._width, positions), strict=True
@@ -100,7 +103,7 @@ class Table:
             {name: pd.arrays.ArrowStringArray(text) for name, text in by_name.items()}, copy=False
         )
         frame.index = pd.RangeIndex(self._start + 1, self._start + 1 + len(frame))
-        data = _is_data(frame)
+        data = _is_data(by_name)
         return (frame if data.all() else frame[data])[wanted]
 
     def numbers(self, cells: pd.DataFrame, style: NumberStyle | None = None) -> pd.DataFrame:
@@ -112,6 +115,8 @@ def _trimmed(raw: pa.Array | pa.ChunkedArray) -> pa.ChunkedArray:
     text = raw if isinstance(raw, pa.ChunkedArray) else pa.chunked_array([raw])
     if not any(_needs_trimming(chunk) for chunk in text.chunks):
         return text
+    if not pc.all(pc.string_is_ascii(text)).as_py():
+        text = pa.chunked_array([pa.array([cell and tidy_text(cell) for cell in text.to_pylist()], TEXT)])
     text = pc.utf8_trim(pc.utf8_trim_whitespace(text), "\ufeff\u200b\x1a")
     return pc.if_else(pc.is_in(text, _BLANKS), None, text)
 
@@ -123,21 +128,22 @@ def _needs_trimming(chunk: pa.Array) -> bool:
     return not (is_plain and pc.min(pc.binary_length(chunk)).as_py())
 
 
-def _is_data(frame: pd.DataFrame) -> np.ndarray:
-    filled = np.zeros(len(frame), np.int32)
-    for name in frame.columns:
-        filled += frame[name].notna().to_numpy()
-    data = filled > 0
-    if frame.shape[1] > 1:
-        repeats = np.logical_and.reduce(
-            [frame[name].eq(name).to_numpy(bool, na_value=False) for name in frame.columns[:2]]
-        )
-        data &= ~repeats
-        for position in np.flatnonzero(data)[::-1]:
-            cells = frame.iloc[position].dropna().tolist()
-            is_prose = not any(re.fullmatch(r"[-+$]?[\d.,]+%?", cell) for cell in cells[1:])
-            is_labelled = re.match(r"(?i)(sources?|notes?)\b.*:|# ", cells[0])
-            if not (is_labelled or (is_prose and len(cells) == 1 and _FOOTNOTE.match(cells[0]))):
+def _is_data(columns: dict[str, pa.ChunkedArray]) -> NDArray[np.bool_]:
+    """False for empty rows, repeats of the header, and footnotes."""
+    texts = list(columns.values())
+    data = np.full(len(texts[0]), any(text.null_count == 0 for text in texts))
+    for text in () if data.all() else texts:
+        data |= text.is_valid().to_numpy()
+    if len(texts) > 1:
+        is_name = [pc.equal(columns[name], name).fill_null(False) for name in list(columns)[:2]]
+        data &= ~pc.and_(*is_name).to_numpy()
+        for row in np.flatnonzero(data)[::-1]:
+            if not _is_footnote([cell for text in texts if (cell := text[row].as_py())]):
                 break
-            data[position] = False
+            data[row] = False
     return data
+
+
+def _is_footnote(cells: list[str]) -> bool:
+    is_labelled = re.match(r"(?i)(sources?|notes?)\b.*:|# ", cells[0])
+    return bool(is_labelled or (len(cells) == 1 and _FOOTNOTE.match(cells[0])))

@@ -25,8 +25,13 @@ class ChasReader(ValueReader):
             Measure(name, name, table.column(name.lower().replace("_est", "_moe")))
             for name in table.matching(_ESTIMATE)
         ]
-        cells = table.cells()
-        zones = find_zones(source, cells.drop(columns=table.matching(r"T\w+_(est|moe)\d+"))).zones
+        if wanted := {name.lower() for name in source.options.columns}:
+            # A national download has some forty wide tables, of which a user may need four columns.
+            names = ((one, {one.name.lower(), one.name.lower().partition("_")[0]}) for one in measures)
+            measures = [one for one, own in names if own & wanted] or measures[:1]
+        context = [name for name in table.columns if not re.fullmatch(r"(?i)T\w+_(est|moe)\d+", name)]
+        cells = table.cells([*context, *(column for one in measures for column in one.columns)])
+        zones = find_zones(source, cells[context]).zones
         if (column := table.column("source")) and _SPAN.fullmatch(cells[column].fillna("").iloc[0].lower()):
             periods = row_periods(cells[column], source.shown, "chas")
             settle_year(source, max(periods.periods).end.year, notes)

@@ -25,7 +25,9 @@ _CHAS_SHEET = "All Tables"
 
 
 def is_document(path: Path) -> bool:
-    """Whether the name alone shows that a file holds no data."""
+    """Whether the name alone shows that a file holds no data, or none that is read without another file."""
+    if path.name.endswith("_M.csv") and path.with_name(path.name.removesuffix("M.csv") + "E.csv").is_file():
+        return path.name.startswith("nhgis")
     return path.suffix.lower() in _DOCUMENTS | _SHAPEFILE_SIDES or bool(_NOTES_NAME.fullmatch(path.name))
 
 

@@ -3,7 +3,7 @@
 import calendar
 import re
 from collections.abc import Sequence
-from datetime import date
+from datetime import date, timedelta
 from itertools import pairwise
 from statistics import median
 from typing import Literal
@@ -21,8 +21,12 @@ _YEAR = r"(1[6-9]\d\d|2[01]\d\d)"
 _TIME = re.compile(r"[ T]\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[AP]M)?(Z|[-+]\d\d:?\d\d)?$", re.IGNORECASE)
 _YEAR_FIRST = re.compile(rf"X?{_YEAR}(?:[-/.](\d\d?)[-/.](\d\d?)|(\d\d)(\d\d))")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d)")
-_NAMED_MONTH = re.compile(r"(?:(\d\d?)[-. ]*)?([a-z]{3})[a-z]*\.?[- ]*(?:(\d\d?),? )?(\d{4}|\d\d)")
+_NAMED_MONTH = re.compile(
+    r"(?:(\d\d?)[-. ]*)?([a-z]{3})(?:uary|ruary|ch|il|e|y|ust|t|tember|ober|ember)?"
+    r"(?:\. ?|[- ]|(?=\d{4}))(?:(\d\d?),? )?(\d{4}|\d\d)"
+)
 _WEEK_DAYS = 7
+_SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 Meaning = Literal["day", "week"] | None
 
@@ -63,7 +67,9 @@ def _read_periods(texts: Sequence[str], dataset: str, dates_mean: Meaning = None
 
 def is_period(text: str) -> bool:
     bare = _TIME.sub("", text)
-    return bool(_span(text, "") or _YEAR_FIRST.fullmatch(bare) or _YEAR_LAST.fullmatch(bare))
+    named = _NAMED_MONTH.fullmatch(bare.lower())
+    is_date = _YEAR_FIRST.fullmatch(bare) or _YEAR_LAST.fullmatch(bare) or (named and named[2] in MONTHS)
+    return bool(is_date or _span(text, ""))
 
 
 def _span(text: str, dataset: str) -> Period | None:
@@ -98,6 +104,8 @@ def _days(texts: Sequence[str]) -> dict[str, date]:
             parts = (int(match[1]), int(match[2] or match[4]), int(match[3] or match[5]))
         elif (match := _NAMED_MONTH.fullmatch(bare[text].lower())) and match[2] in MONTHS:
             parts = (_full_year(match[4]), MONTHS[match[2]], int(match[1] or match[3] or 1))
+        elif re.fullmatch(r"[1-6]\d{4}", text):
+            parts = (_SPREADSHEET_EPOCH + timedelta(int(text))).timetuple()[:3]
         else:
             raise _UnreadableError(text)
         try:

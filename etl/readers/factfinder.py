@@ -15,7 +15,7 @@ from tractwise.etl.readers.values import ValueReader, Values
 _ESTIMATE = r"(HD01_)?VD\d+|D\d{3}|HD01_S\d+|HC\d\d_EST_VC\d+|HC0[13]_VC\d+"
 _DETAILED_TABLE = re.compile(r"[BC]\d{5}[A-I]?(PR)?")
 _TABLE_IN_NAME = re.compile(
-    r"(?<![A-Z0-9])([BC]\d{5}[A-I]?|S\d{4}|DP\d\d?|(?:P|H|PCT|HCT)\d{1,3}[A-I]?)(?![A-Z0-9])"
+    r"(?<![A-Z0-9])([BC]\d{5}[A-I]?|S\d{4}|DP\d\d?|(?:P|H|PL|PCT|HCT)\d{1,3}[A-I]?)(?![A-Z0-9])"
 )
 
 

@@ -25,7 +25,10 @@ class FreddieMacReader(NationalReader):
         source.table.use_header(position, names)
         cells = source.table.cells()
         periods = row_periods(cells["week"], source.shown, "", "week")
-        return national_values(source, cells.drop(columns="week"), periods)
+        values = national_values(source, cells.drop(columns="week"), periods)
+        # Early rates hide a third decimal. They were published, and FRED has them, rounded half up.
+        values.numbers.estimates[:] = (values.numbers.estimates + 1e-9).round(2)
+        return values
 
 
 def _header(source: Source) -> tuple[int, list[str]] | None:

@@ -19,7 +19,7 @@ _CODED = tuple(
         rf"(?P<table>{_TABLE})_(?P<role>[EM])(?P<line>\d{{3}})",
         rf"(?P<table>{_TABLE})(?P<line>\d{{3}})(?P<role>|, ERROR|_MOE)",
         r"(?P<table>(?:P|H|PCT|HCT|PCO)\d{1,2}[A-Z]{0,2})_(?P<line>\d{3}N)(?P<role>|A)",
-        r"(?P<table>(?:P|H|PCT|HCT|PCO)\d{3}[A-I]?\d{3})(?P<line>)(?P<role>)",
+        r"(?P<table>(?:P|H|PL|PCT|HCT|PCO)\d{3}[A-I]?\d{3})(?P<line>)(?P<role>)",
     )
 )
 _MARGIN_NAMES = (
@@ -39,7 +39,7 @@ def coded_measures(columns: Iterable[str]) -> list[Measure]:
     """The variables of columns named as the Census Bureau and its clients name them."""
     roles: dict[str, list[str | None]] = {}
     for column in columns:
-        match = next((match for pattern in _CODED if (match := pattern.fullmatch(column.upper()))), None)
+        match = next((match for pattern in _CODED if (match := pattern.fullmatch(_as_code(column)))), None)
         if match:
             name = f"{match['table']}_{match['line']}".rstrip("_")
             roles.setdefault(name, [None] * 4)[_ROLES.get(match["role"], _ROLES["NA"])] = column
@@ -51,7 +51,11 @@ def coded_measures(columns: Iterable[str]) -> list[Measure]:
 
 
 def is_coded(column: str) -> bool:
-    return any(pattern.fullmatch(column.upper()) for pattern in _CODED)
+    return any(pattern.fullmatch(_as_code(column)) for pattern in _CODED)
+
+
+def _as_code(column: str) -> str:
+    return re.sub(r"(?<=\w) (?=\w)", "_", column.upper())
 
 
 def named_measures(columns: Sequence[str]) -> list[Measure]:

@@ -40,7 +40,6 @@ class NhgisReader(ValueReader):
         return [path for path in (_codebook_path(source), _other_half(source)) if path]
 
     def read(self, source: Source) -> Values:
-        # Either half of a split extract gives the whole table.
         cells, header_labels = _cells(source.table)
         if other := _other_half(source):
             cells = _joined(source, cells, other)

@@ -1,8 +1,8 @@
 """What a user can say about tables, where the files do not."""
 
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from tractwise.common.settings import Names, Settings
 
@@ -37,3 +37,14 @@ class TableOptions(Settings):
     decimal: Literal[".", ","] | None = None
     records: str | None = None
     crs: str | None = None
+    tally: str | None = None
+    means: Names = ()
+    weight: str | None = None
+
+    @model_validator(mode="after")
+    def _tallies_or_not(self) -> Self:
+        if (self.means or self.weight) and not self.tally:
+            raise ValueError("means and weight apply to rows that are counted. Name the count with tally.")
+        if self.tally and self.records:
+            raise ValueError("tally sums the rows, and records keeps them. Choose one.")
+        return self

@@ -1,6 +1,7 @@
 """The Building Permits Survey's place and county files: annual, monthly and year to date."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -63,7 +64,10 @@ _FIELDS = {
     "months_reported": "number of",
 }
 _NO_CODE = ("00000", "99990", "99999")
+_COMBINED_BY: dict[str, np.ufunc] = {"principal_city": np.maximum, "months_reported": np.minimum}
 _NEW_YORK = "3651000"
+# Until 2015 Baltimore is listed under a code that no place has.
+_CORRECTED_PLACES = {"2490000": "2404000"}
 
 
 class PermitsReader(ValueReader):
@@ -83,7 +87,7 @@ class PermitsReader(ValueReader):
         periods = {date: _period(source, row, date, kind) for row, date in dates.drop_duplicates().items()}
         offices = pd.DataFrame({**_ids(cells), "name": _names(cells), "date": dates})
         totals, zones = _by_zone(source, offices, numbers)
-        exact = Numbers.exact(np.array(totals.to_numpy("float64")))
+        exact = Numbers.exact(totals)
         # December's year to date has the period of the annual survey, which revises it.
         exact.flags[[kind == "y" and periods[date].end.month == 12 for date in zones["date"]]] = (
             Flag.PROVISIONAL
@@ -91,11 +95,19 @@ class PermitsReader(ValueReader):
         notes = []
         if "office" in cells and "place" not in cells:
             notes.append(
-                "Files before 2007 have no FIPS place codes, so their ids are state and office number."
+                "Files before 2007 have no place codes: an office's number is its id until a later file is loaded."
             )
         rows = RowPeriods.of([periods[date] for date in zones["date"]])
         dataset = source.options.dataset or "permits"
-        return Values.crossing(zones[["geoid", "name"]], dataset, rows, variables, exact, notes)
+        values = Values.crossing(zones[["geoid", "name"]], dataset, rows, variables, exact, notes)
+        if "office" not in cells:
+            return values
+        years = offices["date"].map({date: period.end.year for date, period in periods.items()})
+        ranks = np.where(offices["geoid"].str.fullmatch(r"\d{7}"), 2, int("place" in cells)).astype("int32")
+        known = offices[["office", "geoid"]].assign(
+            dataset=dataset, id_rank=ranks, year=years.astype("int32")
+        )
+        return replace(values, offices=known)
 
 
 def _header_row(source: Source) -> int | None:
@@ -127,9 +139,10 @@ def _cells(source: Source) -> pd.DataFrame:
     }
     if not body:
         raise TractwiseError(f"{source.shown} has a header but no rows. Download it again.")
-    cells = pd.DataFrame(list(body.values()), index=list(body), dtype="string[pyarrow]")
-    cells = cells[list(positions.values())].set_axis(list(positions), axis=1)
-    return cells.mask(cells == "")
+    columns = {field: [row[at] or None for row in body.values()] for field, at in positions.items()}
+    return pd.DataFrame(
+        {field: pd.array(column, "string[pyarrow]") for field, column in columns.items()}, list(body)
+    )
 
 
 def _whole_row(source: Source, number: int, row: list[str], name_at: int, width: int) -> list[str]:
@@ -156,7 +169,14 @@ def _ids(cells: pd.DataFrame) -> dict[str, pd.Series]:
     office, place, subdivision = state + "-" + code("office", 6), code("place", 5), code("subdivision", 5)
     # The rest of a county, 99990, is not the subdivision that some years list beside it.
     town = (state + county + subdivision).mask(subdivision.isin(_NO_CODE) | place.isin(["99990"]))
-    return {"geoid": (state + place).mask(place.isin(_NO_CODE)).fillna(town).fillna(office), "office": office}
+    return {
+        "geoid": (state + place)
+        .replace(_CORRECTED_PLACES)
+        .mask(place.isin(_NO_CODE))
+        .fillna(town)
+        .fillna(office),
+        "office": office,
+    }
 
 
 def _names(cells: pd.DataFrame) -> pd.Series:
@@ -166,27 +186,29 @@ def _names(cells: pd.DataFrame) -> pd.Series:
     return named_ids(names.mask(names.str[-3:] == " " + states.map(POSTAL_CODES), names.str[:-3]), states)
 
 
-def _by_zone(
-    source: Source, offices: pd.DataFrame, numbers: pd.DataFrame
-) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _by_zone(source: Source, offices: pd.DataFrame, numbers: pd.DataFrame) -> tuple[np.ndarray, pd.DataFrame]:
     """Sum the offices of each zone. A sum with an unknown part is unknown."""
     if (blank := offices[["office", "date"]].isna().any(axis=1)).any():
         raise TractwiseError(
             f"{source.shown}, row {blank.idxmax()}: a code is empty. Download the file again."
         )
-    fresh = ~pd.concat([offices, numbers], axis=1).duplicated()
-    offices, numbers = offices[fresh], numbers[fresh]
-    if (twice := offices.duplicated(["office", "date"])).any():
-        raise TractwiseError(
-            f"{source.shown}, row {twice.idxmax()}: office {offices['office'][twice.idxmax()]} has two rows "
-            "with different values. Remove one."
-        )
-    keys = [offices["geoid"], offices["date"]]
-    grouped = numbers.groupby(keys, sort=False)
-    totals = grouped.sum().mask(numbers.isna().groupby(keys, sort=False).any())
-    for name, how in (("principal_city", "max"), ("months_reported", "min")):
-        if name in totals:
-            totals[name] = grouped[name].agg(how)
+    if offices.duplicated(["office", "date"]).any():
+        fresh = ~pd.concat([offices, numbers], axis=1).duplicated()
+        offices, numbers = offices[fresh], numbers[fresh]
+        if (twice := offices.duplicated(["office", "date"])).any():
+            raise TractwiseError(
+                f"{source.shown}, row {twice.idxmax()}: office {offices['office'][twice.idxmax()]} has two rows "
+                "with different values. Remove one."
+            )
+    groups, _ = pd.factorize(offices["geoid"] + " " + offices["date"])
+    order = np.argsort(groups, kind="stable")
+    starts = np.flatnonzero(np.diff(groups[order], prepend=-1))
+    totals = np.column_stack(
+        [
+            _COMBINED_BY.get(name, np.add).reduceat(column.to_numpy()[order], starts)
+            for name, column in numbers.items()
+        ]
+    )
     zones = offices.drop_duplicates(["geoid", "date"])
     return totals, zones.assign(name=zones["name"].mask(zones["geoid"] == _NEW_YORK, "New York, NY"))
 

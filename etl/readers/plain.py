@@ -27,6 +27,7 @@ from tractwise.etl.readers.zones import find_zones
 _VARIABLE_COLUMNS = ("variable", "indicator", "measure")
 _VALUE_COLUMNS = ("estimate", "value")
 _YEAR_IN_NAME = re.compile(r"[\W_]*(?<!\d)(1[89]\d\d|20\d\d)(?!\d)[\W_]*")
+_TOTAL = re.compile(r"(?i)(grand )?totals?:?|sum")
 _MOST_CATEGORIES = 50
 
 
@@ -37,9 +38,16 @@ class PlainReader(ValueReader):
         return True
 
     def read(self, source: Source) -> Values:
-        cells = source.table.cells()
+        cells, notes = source.table.cells(), list[str]()
+        if (
+            len(cells) > 1
+            and _TOTAL.fullmatch(cells.iloc[-1].dropna().iloc[0])
+            and _ends_on_a_new_word(cells)
+        ):
+            notes.append(f"Left out row {cells.index[-1]}, a total.")
+            cells = cells.iloc[:-1]
         zones, id_columns, id_notes = find_zones(source, cells)
-        notes = list(id_notes)
+        notes += id_notes
         rest = cells.drop(columns=list(id_columns), errors="ignore")
         variable, value = (find_column(rest.columns, *names) for names in (_VARIABLE_COLUMNS, _VALUE_COLUMNS))
         if variable and value:
@@ -73,6 +81,12 @@ class PlainReader(ValueReader):
         return Values(zones, groups, series, numbers, list(named.values()), notes)
 
 
+def _ends_on_a_new_word(cells: pd.DataFrame) -> bool:
+    """Whether the last row starts with a word that no other row does, as each zone's own total would."""
+    last = cells.iloc[-1].dropna()
+    return bool(last.index[0] == cells.columns[0] and (cells.iloc[:, 0] == last.iloc[0]).sum() == 1)
+
+
 def _required_measures(
     source: Source, cells: pd.DataFrame, zones: pd.DataFrame, notes: list[str]
 ) -> list[Measure]:
@@ -94,7 +108,8 @@ def _long(
     codes = [name for name in names.unique() if is_census_code(name)]
     margin = find_column(cells.columns, "moe", f"{value}_moe", "margin of error")
     dataset = source.options.dataset or "user"
-    if codes and find_column(cells.columns, "name") and not find_column(cells.columns, "dataset"):
+    is_tidycensus = find_column(cells.columns, "name") or "GEOID" in cells.columns
+    if codes and is_tidycensus and not find_column(cells.columns, "dataset"):
         dataset = census_dataset(source, published_release(source).dataset, codes[0][0] not in "PHph", notes)
         if "level" not in zones and (levels := levels_of_lengths(zones["geoid"])) is not None:
             zones["level"] = levels

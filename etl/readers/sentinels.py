@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from tractwise.common.errors import TractwiseError
@@ -108,7 +110,7 @@ def read_numbers(table: Table, cells: pd.DataFrame, measures: Sequence[Measure],
         if margins is not None and measure.margin:
             _apply_annotation(cells, measure.annotations[1], margins[:, position])
             _decode_margins(margins[:, position], flag, census)
-            _refuse_negative(table, cells[measure.margin], margins[:, position])
+            _refuse_negative(table, cells, measure.margin, margins[:, position])
         for column in (measure.estimate, measure.annotations[0]):
             if column:
                 _flag_bounds(cells[column], flag)
@@ -156,13 +158,15 @@ def _apply_annotation(cells: pd.DataFrame, annotation: str | None, column: NDArr
 
 
 def _flag_bounds(text: pd.Series, flags: NDArray[np.int8]) -> None:
+    cells = pa.array(text.array)
     for sign, flag in (("+", Flag.TOP_CODED), ("-", Flag.BOTTOM_CODED)):
-        flags[text.str.endswith(sign).to_numpy(bool, na_value=False)] = flag
+        if pc.any(ends := pc.ends_with(cells, sign)).as_py():
+            flags[np.asarray(ends.fill_null(False))] = flag
 
 
-def _refuse_negative(table: Table, text: pd.Series, margins: NDArray[np.float64]) -> None:
+def _refuse_negative(table: Table, cells: pd.DataFrame, column: str, margins: NDArray[np.float64]) -> None:
     if (negative := margins < 0).any():
-        row = int(negative.argmax())
+        row, text = int(negative.argmax()), cells[column]
         raise TractwiseError(
             f'{table.origin}, row {text.index[row]}: the margin "{text.iloc[row]}" in column {text.name} is negative. '
             "Correct it, or leave the cell empty if it is unknown."

@@ -17,6 +17,8 @@ from tractwise.etl.readers.base import Reader, Source
 from tractwise.etl.readers.sentinels import NOTES, Numbers
 
 _VALUES_PER_BATCH = 2_500_000
+# DuckDB gives each chunk to one thread, and this is two of its row groups.
+_VALUES_PER_CHUNK = 245_760
 
 
 class RowPeriods(NamedTuple):
@@ -51,6 +53,8 @@ class Values:
     notes: list[str] = field(default_factory=list)
     keep_blanks: bool = True
     """A blank is stored as unknown, except in a time series, where it only fills out the grid."""
+    offices: pd.DataFrame | None = None
+    """The permit offices behind the zones, as `remember_offices` takes them."""
 
     @classmethod
     def crossing(
@@ -102,7 +106,8 @@ class Values:
                     "note": notes.take(flags.ravel()) if flags.any() else pa.nulls(size, pa.string()),
                 }
             )
-            yield batch if self.keep_blanks else batch.filter(batch["estimate"].is_valid())
+            batch = batch if self.keep_blanks else batch.filter(batch["estimate"].is_valid())
+            yield pa.Table.from_batches(batch.to_batches(_VALUES_PER_CHUNK), batch.schema)
 
 
 class ValueReader(Reader):

@@ -33,7 +33,9 @@ class ZillowReader(ValueReader):
     def recognises(self, source: Source) -> bool:
         table = source.table
         return bool(
-            table.column("RegionID") and table.column("RegionName") and any(map(is_period, table.columns))
+            table.column("RegionName")
+            and table.column("RegionID", "SizeRank")
+            and any(map(is_period, table.columns))
         )
 
     def read(self, source: Source) -> Values:
@@ -73,11 +75,10 @@ def _zones(source: Source, cells: pd.DataFrame) -> pd.DataFrame:
     )
     if names.isna().any():
         raise TractwiseError(f"{source.shown}, row {names.isna().idxmax()}: RegionName is empty. Fill it in.")
-    kind = (
-        kinds.dropna().str.lower().mode().iloc[0]
-        if kinds is not None and kinds.notna().any()
-        else _kind(names)
+    regional = (
+        [] if kinds is None else kinds[kinds.str.lower() != "country"].dropna().str.lower().mode().tolist()
     )
+    kind = regional[0] if regional else _kind(names)
     state_codes, county_codes, cities = column("StateCodeFIPS"), column("MunicipalCodeFIPS"), column("City")
     if kind == "neighborhood" and cities is not None:
         names = names + (", " + cities).fillna("")
@@ -95,7 +96,7 @@ def _zones(source: Source, cells: pd.DataFrame) -> pd.DataFrame:
             clean_ids(state_codes).str.pad(2, fillchar="0") + clean_ids(county_codes).str.pad(3, fillchar="0")
         ).fillna(names)
     # Two regions of one name cannot be told apart, so neither may match a zone.
-    regions = clean_ids(cells[source.table.require("RegionID")])
+    regions = clean_ids(cells[str(source.table.column("RegionID", "SizeRank"))])
     ids = ids.mask(regions.groupby(ids).transform("nunique") > 1, ids + " (" + regions + ")")
     ids = ids.mask(names.str.lower().str.startswith("united states"), NATION_ID)
     return pd.DataFrame({"geoid": ids, "name": names.mask(ids == NATION_ID, "United States")})

@@ -91,6 +91,8 @@ def _find_ids(source: Source, cells: pd.DataFrame) -> Found:
         given = source.table.require(source.options.id)
         # A place or tract code is unique only together with its state.
         parts = _from_parts(cells, finest=given)
+        if parts and len(parts.columns) == 1 and share_of_numbers(cells[given]) < 0.5:
+            parts = None  # The user's words for states stay as they are.
         return parts or _from_names(cells, given) or _from_column(source, cells, given)
     if column := _first_matching(cells, *_WHOLE_IDS):
         return _from_column(source, cells, column)
@@ -133,6 +135,7 @@ def _from_column(source: Source, cells: pd.DataFrame, column: str) -> Found:
         zones["geoid"] = zones["geoid"].str.pad(5, fillchar="0")
     elif _CENSUS_NAME.search(column):
         level = level_named_by(source.layer or "")
+        zones["geoid"] = zones["geoid"].str.replace(r"^(\d{1,3})[. ](\d{3})$", r"\1\2", regex=True)
         if level == "block-group" and (zones["geoid"].str.len() == 11).all():
             lost_zero = zones["geoid"].str.fullmatch(r"[1245689]\d\d[13579]\d{7}").all()
             zones["geoid"] = zones["geoid"].str.pad(12 if lost_zero else 11, fillchar="0")

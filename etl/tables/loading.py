@@ -15,6 +15,7 @@ from tractwise.db.layers import ensure_layer
 from tractwise.etl.dependents import update_dependents, update_variables
 from tractwise.etl.ids import layer_zones
 from tractwise.etl.loads import Load, LoadResult, combined_hash, file_hash
+from tractwise.etl.merging import join_offices, remember_offices
 from tractwise.etl.names import adopt_named_zones
 from tractwise.etl.observations import add_shapeless_zones, orphan_notes, values_of_load
 from tractwise.etl.readers.base import STRUCTURAL_NAME, Reader, RecordReader, Source
@@ -35,6 +36,7 @@ class _LayerChanges:
     files: int = 0
     series_ids: set[int] = field(default_factory=set)
     ids_added: bool = False
+    has_offices: bool = False
     releases: dict[str, set[int]] = field(default_factory=dict)
     fellow_loads: dict[int, str] = field(default_factory=dict)
     """The loads of this command's files, changed or not."""
@@ -95,12 +97,13 @@ class _Loader:
         self.notes += catalogue_notes(db, self.loaded)
         for name, changes in self.layers.items():
             if changes.files or self.records:
-                adopted = adopt_named_zones(db, name)
+                adopted = join_offices(db, name) if changes.has_offices else []
+                adopted += adopt_named_zones(db, name)
                 if changes.files or adopted:
                     series_ids = sorted(changes.series_ids.union(adopted))
                     self.notes += orphan_notes(db, name)
                     self.notes += update_dependents(
-                        db, name, series_ids=series_ids, ids_added=changes.ids_added
+                        db, name, series_ids=series_ids, ids_added=changes.ids_added or bool(adopted)
                     )
         earlier = [name for name in redescribed if name.lower() in self.known_before]
         update_variables(db, earlier)
@@ -139,7 +142,12 @@ class _Loader:
             changes.fellow_loads[earlier[0]] = source.shown
             self._skip(earlier[1])
             return
-        values = self._tidy(reader.read(source), source, layer)
+        values = reader.read(source)
+        if not self._offers_wanted_columns(values, source):
+            if not earlier:
+                load.record(db, 0)
+            return
+        values = self._tidy(values, source, layer)
         catalogue, redescribed = register(db, values.variables)
         self.redescribed.update(redescribed)
         incoming = Incoming(db, layer, values, catalogue)
@@ -153,16 +161,24 @@ class _Loader:
         changes.fellow_loads[load_id] = source.shown
         zones = tidying.distinct_zones(values)
         changes.ids_added |= add_shapeless_zones(db, layer, pa.array(zones["geoid"]), pa.array(zones["name"]))
+        if values.offices is not None:
+            remember_offices(db, layer, values.offices)
+            changes.has_offices = True
         changes.values += incoming.count
         changes.files += 1
         for series in incoming.series:
             changes.releases.setdefault(series.dataset, set()).add(series.period.end.year)
+        self.labels |= {one.name: one.label for one in values.variables if one.label}
         self.loaded |= dict.fromkeys(variable.name for variable in values.variables)
         self.notes += values.notes + clash_notes(values.variables, catalogue)
 
+    def _offers_wanted_columns(self, values: Values, source: Source) -> bool:
+        offered = {tidying.variable_key(name): name for name in source.table.columns}
+        offered |= {one.name.lower(): one.name for one in values.variables}
+        self.seen |= offered
+        return not self.options.columns or any(tidying.is_meant(key, self.options.columns) for key in offered)
+
     def _tidy(self, values: Values, source: Source, layer: str) -> Values:
-        self.seen |= {tidying.variable_key(name): name for name in source.table.columns}
-        self.seen |= {one.name.lower(): one.name for one in values.variables}
         values = tidying.renamed(tidying.only_wanted(values, self.options.columns), self.options.rename)
         values = fit_to_layer(values, source, layer, layer_zones(self.db, layer))
         tidying.flag_open_bins(values)
@@ -192,9 +208,7 @@ class _Loader:
             if not (STRUCTURAL_NAME.fullmatch(new) and new.lower() in self.seen)
         ]
         for name in (*renamed, *self.options.columns):
-            if tidying.variable_key(name) not in self.seen and not any(
-                key.startswith(f"{name.lower()}_") for key in self.seen
-            ):
+            if not any(tidying.is_meant(key, [name]) for key in self.seen):
                 raise TractwiseError(f'no file has a column "{name}". {suggestion(name, self.seen.values())}')
 
     def _nothing_changed(self) -> str:

@@ -71,7 +71,12 @@ def _by_name(ids: pd.Series, known: pd.DataFrame, layer: str, notes: list[str]) 
     words = ids[~is_among(ids, by_id["geoid"]) & ids.str.contains(r"[A-Za-z]{2}")]
     if words.empty:
         return ids
-    matches = match_names(words, by_id[~is_among(by_id["geoid"], ids)])
+    free = by_id[~is_among(by_id["geoid"], ids)]
+    matches = match_names(words, free)
+    if not matches and words.str.fullmatch(NAMED_ID).all() and words.str[-2:].nunique() == 1:
+        # A file of one state may describe a local layer, whose zones name none.
+        bare = match_names(words.str[:-4], free.assign(name=free["name"].fillna(free["geoid"])))
+        matches = {word: bare[word[:-4]] for word in words if word[:-4] in bare}
     if matches:
         notes.append(f"Matched {counted(len(matches), 'zone')} by name.")
     if unmatched := [name for name in words[words.str.fullmatch(NAMED_ID)] if name not in matches]:

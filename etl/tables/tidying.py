@@ -20,14 +20,14 @@ def variable_key(name: str) -> str:
     return next((measure.name for measure in coded_measures([name])), name).lower()
 
 
+def is_meant(variable: str, names: Sequence[str]) -> bool:
+    """Whether one of a user's names is the variable's, or its table's."""
+    keys = [variable_key(name) for name in names]
+    return variable.lower() in keys or variable.lower().startswith(tuple(f"{key}_" for key in keys))
+
+
 def only_wanted(values: Values, names: Sequence[str]) -> Values:
-    """With --columns, the variables that it names, or whose table it names."""
-    wanted = {variable_key(name) for name in names}
-    kept = {
-        one.name.lower()
-        for one in values.variables
-        if wanted & {one.name.lower(), one.name.lower().partition("_")[0]}
-    }
+    kept = {one.name.lower() for one in values.variables if is_meant(one.name, names)}
     if not kept or len(kept) == len(values.variables):
         return values
     used = np.array([one.variable.lower() in kept for one in values.series]).reshape(-1, values.width)

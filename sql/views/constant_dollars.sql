@@ -54,14 +54,18 @@ period_prices as (
         periods.period_start,
         periods.period_end,
         case
-            when periods.period_end - periods.period_start >= 364 and extract(month from periods.period_end) = 12
+            when
+                periods.period_end - periods.period_start >= 364
+                and extract(month from periods.period_end) = 12
                 then max(annual_prices.price)
             when max(monthly_prices.period_start) > periods.period_end - 31 then avg(monthly_prices.price)
         end as price
     from periods
     left join annual_prices on extract(year from periods.period_end) = annual_prices.year
     left join monthly_prices
-        on monthly_prices.period_start between date_trunc('month', periods.period_start) and periods.period_end
+        on
+            date_trunc('month', periods.period_start) <= monthly_prices.period_start
+            and periods.period_end >= monthly_prices.period_start
     group by periods.period_start, periods.period_end
 )
 
