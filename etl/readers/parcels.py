@@ -3,7 +3,16 @@
 from tractwise.common.wording import listed
 from tractwise.etl.readers.base import Source
 from tractwise.etl.records.fields import RecordFile
-from tractwise.etl.records.sites import SiteReader, Sites, amounts, has_points, located, place_columns, years
+from tractwise.etl.records.sites import (
+    SiteReader,
+    Sites,
+    amounts,
+    has_points,
+    located,
+    names_zones,
+    place_columns,
+    years,
+)
 from tractwise.etl.records.vocabulary import structures
 
 _IDS = "parcel_id parcelid parcel_number parcel_no parcel pin pid apn state_pin county_pin"
@@ -33,7 +42,7 @@ class ParcelReader(SiteReader):
         file = RecordFile(source)
         if not file.find({"value": _VALUES}) or file.find(_OF_PERMITS):
             return False
-        is_of_points = has_points(file) and "geoid" not in place_columns(file)
+        is_of_points = has_points(file) and not names_zones(file)
         is_appraisal = not file.named.keys().isdisjoint(_VALUES.split())
         return (is_of_points and is_appraisal) or not file.named.keys().isdisjoint(_IDS.split())
 

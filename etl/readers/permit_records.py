@@ -5,7 +5,16 @@ import pandas as pd
 from tractwise.common.wording import listed
 from tractwise.etl.readers.base import Source
 from tractwise.etl.records.fields import RecordFile
-from tractwise.etl.records.sites import SiteReader, Sites, amounts, has_points, located, place_columns, years
+from tractwise.etl.records.sites import (
+    SiteReader,
+    Sites,
+    amounts,
+    has_points,
+    located,
+    names_zones,
+    place_columns,
+    years,
+)
 from tractwise.etl.records.vocabulary import structures, works
 
 _IDS = "permit_id permit_number permit_no permit_num permitnumber permitnum sde_id"
@@ -30,9 +39,8 @@ class PermitReader(SiteReader):
             return True
         file = RecordFile(source)
         found = file.find(_FIELDS)
-        # A table of zones can have units and a central point too, but it also has their ids.
         is_of_points = has_points(file) and (
-            "geoid" not in place_columns(file) or not found.keys().isdisjoint(("structure", "work"))
+            not names_zones(file) or not found.keys().isdisjoint(("structure", "work"))
         )
         return "units" in found and (is_of_points or not file.named.keys().isdisjoint(_IDS.split()))
 

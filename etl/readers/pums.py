@@ -2,11 +2,9 @@
 
 from dataclasses import dataclass
 
-import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import counted, listed
 from tractwise.db import Engine, script
 from tractwise.db.layers import ensure_layer
@@ -16,14 +14,11 @@ from tractwise.etl.loads import LoadResult
 from tractwise.etl.readers.base import RecordReader, Source
 from tractwise.etl.records import pums_codes
 from tractwise.etl.records.fields import RecordFile, without_repeats
-from tractwise.etl.records.pums_releases import VINTAGE_FIELDS, layer_of_vintage, pumas, releases
 from tractwise.etl.records.loads import earlier_loads
+from tractwise.etl.records.pums_releases import VINTAGE_FIELDS, layer_of_vintage, pumas, releases
+from tractwise.etl.records.replicates import replicate_weights
 from tractwise.etl.records.zones import best_ids, register_zones
 
-_REPLICATES = 80
-# A national file's weights, read as text all at once, would take several times the memory of the rest.
-_LARGE_FILE_BYTES = 100e6
-_REPLICATES_AT_ONCE = 20
 _TEXT_FIELDS = {
     "serialno": "",
     "st": "state",
@@ -114,7 +109,7 @@ def _read(file: RecordFile) -> tuple[dict[_Unit, pd.DataFrame], list[str]]:
     for field in numeric.keys() & {"adjinc", "adjhsg"}:
         unfit = ~pums_codes.factors(codes[field]).between(0.5, 2) | codes[field].isna()
         file.refuse(unfit, cells[field], numeric[field], "is not a factor like 1019518. Correct it.")
-    serials = clean_ids(cells["serialno"])
+    serials = clean_ids(cells["serialno"]).str.upper()
     file.refuse(
         ~serials.str.fullmatch(r"\w+", na=False),
         cells["serialno"],
@@ -127,7 +122,7 @@ def _read(file: RecordFile) -> tuple[dict[_Unit, pd.DataFrame], list[str]]:
     samples, notes = {}, []
     for unit in units:
         decode = pums_codes.households if unit is _HOUSEHOLDS else pums_codes.persons
-        replicates = _replicates(file, unit, cells.index)
+        replicates = replicate_weights(file, unit.weight, cells.index)
         rows = pd.concat([common, decode(codes, when["last_year"]), replicates], axis=1)
         if unit is _HOUSEHOLDS:
             # These rows only hold a place for a person in group quarters.
@@ -142,27 +137,6 @@ def _read(file: RecordFile) -> tuple[dict[_Unit, pd.DataFrame], list[str]]:
             f"{file.shown} has no ADJINC, so its incomes are not adjusted to the dollars of one year."
         )
     return samples, notes
-
-
-def _replicates(file: RecordFile, unit: _Unit, index: pd.Index) -> pd.DataFrame:
-    found = file.find({f"{unit.weight}{number}": "" for number in range(1, _REPLICATES + 1)})
-    if 0 < len(found) < _REPLICATES:
-        raise TractwiseError(
-            f"{file.shown} has only {len(found)} of the {_REPLICATES} replicate weights, which would give wrong "
-            "margins. Download it with all of them or with none."
-        )
-    fields = list(found)
-    step = _REPLICATES_AT_ONCE if file.source.path.stat().st_size > _LARGE_FILE_BYTES else _REPLICATES
-    weights = np.empty((len(fields), len(index)), np.int32)
-    for start in range(0, len(fields), step):
-        cells = file.read({field: found[field] for field in fields[start : start + step]}).reindex(index)
-        for position, (field, numbers) in enumerate(file.numbers(cells, found).items(), start):
-            unfit = ~(numbers.abs() < 1e9) | (numbers != numbers.round())
-            file.refuse(unfit, cells[field], found[field], "is not a whole number. Correct it.")
-            weights[position] = numbers
-    return pd.DataFrame(
-        weights.T, index, [f"replicate_{number}" for number in range(len(fields))], copy=False
-    )
 
 
 def _foreign_pumas(db: Engine, layer: str, ids: pd.Series, vintage: int) -> list[str]:

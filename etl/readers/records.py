@@ -10,14 +10,14 @@ from tractwise.common.columns import require_column
 from tractwise.common.errors import TractwiseError
 from tractwise.common.tabular.numbers import share_of_numbers
 from tractwise.common.wording import counted, listed
-from tractwise.db import Engine, script
+from tractwise.db import Engine
 from tractwise.db.layers import mark_changed
 from tractwise.etl.ids import clean_ids, gisjoin_to_geoid, restore_leading_zeros
 from tractwise.etl.loads import LoadResult
 from tractwise.etl.readers.base import RecordReader, Source
 from tractwise.etl.records.fields import RecordFile, plain_name
-from tractwise.etl.records.record_views import RecordView
 from tractwise.etl.records.loads import earlier_loads
+from tractwise.etl.records.record_views import RecordView
 from tractwise.etl.records.zones import best_ids, register_zones
 
 _ID_NAME = re.compile(r"(.+_)?(geoid|geo_id|gisjoin|fips|zip|zcta|serialno)\d*(_.+)?")

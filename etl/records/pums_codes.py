@@ -14,6 +14,9 @@ HOUSING_FIELDS = {
     "vacs": "",
     "bld": "",
     "bdsp": "bds",
+    "rmsp": "rms",
+    "mv": "",
+    "taxamt": "",
     "ybl": "",
     "yrblt": "",
     "hincp": "",
@@ -39,6 +42,7 @@ _STRUCTURES = dict(
         ("mobile", "detached", "attached", "2", "3-4", "5-9", "10-19", "20-49", "50+", "other"), start=1
     )
 )
+_SHORTEST_STAYS = dict(enumerate((0, 1, 2, 5, 10, 20, 30), start=1))
 _RACES = dict.fromkeys(range(1, 10), "other") | {1: "white", 2: "black", 6: "asian"}
 _EMPLOYMENT = dict(
     enumerate(
@@ -74,6 +78,9 @@ def households(codes: pd.DataFrame, last_years: pd.Series) -> pd.DataFrame:
             "vacancy": _labels(codes["vacs"], _VACANCIES),
             "structure": _labels(codes["bld"], _STRUCTURES),
             "bedrooms": codes["bdsp"].where(codes["bdsp"] >= 0),
+            "rooms": codes["rmsp"].where(codes["rmsp"] > 0),
+            "years_in_home": codes["mv"].map(_SHORTEST_STAYS),
+            "property_tax": codes["taxamt"].where(owns & (codes["taxamt"] >= 0)) * housing_factor,
             "built_from": codes["yrblt"].where(codes["yrblt"] >= 1939, _built_from(codes["ybl"], last_years)),
             "income": income * factors(codes["adjinc"]),
             "gross_rent": codes["grntp"].where(rents & (codes["grntp"] > 0)) * housing_factor,

@@ -1,5 +1,6 @@
 """Records of sites: when and where each is, and how they are stored."""
 
+import re
 from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -31,6 +32,7 @@ PLACE_FIELDS = {
     "address": "site_address street_address full_address",
 }
 
+_ZONE_ID = re.compile(r"(\w+_)?(geoid|geo_id|gisjoin|fips|tract|block_group|zcta|puma|cbsa)(\d*|_id|_code)")
 _TEXT = ("geoid", "record_id", "name", "address", "structure", "work", "designation")
 _NUMBERS = ("year", "units", "total_units", "ami_percent", "value", "longitude", "latitude")
 
@@ -72,7 +74,9 @@ class SiteReader(RecordReader):
             source.shown,
             "Remove one, or if the column is no id, set it aside with --rename COLUMN=ignored.",
         )
-        values = {"kind": self.site_kind, "dataset": source.options.dataset or self.dataset, "layer": layer}
+        # The name permits belongs to the Building Permits Survey, whose counts would collide with these.
+        dataset = None if source.options.dataset == "permits" else source.options.dataset
+        values = {"kind": self.site_kind, "dataset": dataset or self.dataset, "layer": layer}
         notes = [
             *sites.notes,
             *_write(db, kept, values, load_id, earlier_loads(db, load_id, source.options.sheet)),
@@ -96,13 +100,20 @@ def place_columns(file: RecordFile) -> dict[str, str]:
     return found
 
 
+def names_zones(file: RecordFile) -> bool:
+    """Whether the rows may be zones, which can have units, values and a central point too."""
+    return bool(file.options.id) or any(_ZONE_ID.fullmatch(name) for name in file.named)
+
+
 def has_points(file: RecordFile) -> bool:
     return file.is_map or file.find(PLACE_FIELDS).keys() >= {"longitude", "latitude"}
 
 
 def located(file: RecordFile, cells: pd.DataFrame, found: Mapping[str, str]) -> Sites:
     """Sites with their coordinates, zones and whatever text fields need no reading."""
-    rows = pd.concat([cells.filter(["name", "address", "designation"]), _points(file, cells, found)], axis=1)
+    # PostgreSQL stores no NUL, with which some dBase files pad their text.
+    labels = cells.filter(["name", "address", "designation"]).replace("\0", "", regex=True)
+    rows = pd.concat([labels, _points(file, cells, found)], axis=1)
     if "record_id" in found:
         rows["record_id"] = clean_ids(cells["record_id"])
     if "geoid" in found:
@@ -138,6 +149,9 @@ def years(file: RecordFile, cells: pd.DataFrame, found: Mapping[str, str]) -> pd
     )
     # Esri's services count milliseconds from 1970.
     stamps = pd.to_datetime(text.str.extract(r"^(\d{12,13})(?:\.0)?$")[0].astype("float64"), unit="ms")
+    # Spreadsheets count days from the end of 1899.
+    days = text.str.extract(r"^([2-6]\d{4})(?:[.,]\d+)?$")[0].astype("float64")
+    stamps = stamps.fillna(pd.to_datetime(days, unit="D", origin="1899-12-30"))
     read = full.fillna(short.where(short <= date.today().year + 1, short - 100)).fillna(stamps.dt.year)
     is_blank = text.isna() | cells["year"].str.fullmatch(r"0(\.0+)?", na=False)
     file.refuse(

@@ -1,10 +1,10 @@
--- The share of homes, owned or for sale, that a household with {buyer_income_share:.0%} of the area median income
--- can afford to buy. One-year samples are averaged over {average_years} years.
+-- The share of homes, owned or for sale, that a household with {buyer_income_share:.0%} of the area median
+-- income can afford to buy. One-year samples are averaged over {average_years} years.
 -- @label: Homes affordable to buy
 -- @unit: share
 -- @core: 8
--- @lacks: PUMS housing files, mortgage rates, and HUD's income limits of the same years or the setting
--- @lacks: area_median_income
+-- @lacks: PUMS housing files, mortgage rates for the whole year, and HUD's income limits of the same years
+-- @lacks: or the setting area_median_income
 -- @layers: pums/layers
 -- @steps: pums/all_zones/pums_targets, sites/home_crosswalks, pums/pums_links, pums/area_medians,
 -- @steps: pums/pums_pieces, pums/pums_cells, pums/pums_samples, pums/sampled_households, pums/buying_costs
@@ -20,6 +20,7 @@ select
     case
         when homes.area_median is null then 'the area median income is unknown'
         when costs.year is null then 'the mortgage rate of the year is unknown'
+        when costs.is_cut_short then 'the mortgage rates stop before October of the year'
     end as obstacle
 from sampled_households as homes
 left join buying_costs as costs on homes.year = costs.year

@@ -11,7 +11,8 @@ select
     households.cell_id,
     households.household_id,
     cast(null as integer) as person_number,
-    case when levels.by_race then households.tenure || ':' || households.race else households.tenure end as universe,
+    case when levels.by_race then households.tenure || ':' || households.race else households.tenure end
+        as universe,
     cast('' as text) as category,
     households.is_burdened as is_counted,
     case when households.is_burdened is null then 'records lack income or housing costs' end as obstacle

@@ -5,10 +5,10 @@
 -- @lacks: parcels, mortgage rates of their year, and PUMS files with races for the zone or its region
 -- @region:
 -- @layers: sites/parcels/layers
--- @steps: sites/parcels/chosen_sites, sites/home_crosswalks, sites/site_homes, sites/site_zones,
--- @steps: sites/covered_years, pums/parcel_zones/pums_targets, pums/pums_links, pums/area_medians,
--- @steps: pums/pums_pieces, pums/pums_cells, pums/pums_samples, pums/sampled_households, pums/buying_costs,
--- @steps: pums/parcel_zones/income_sources, pums/parcel_zones/median_incomes
+-- @steps: sites/parcels/site_kind, sites/chosen_sites, sites/home_crosswalks, sites/site_homes,
+-- @steps: sites/site_zones, sites/covered_years, pums/parcel_zones/pums_targets, pums/pums_links,
+-- @steps: pums/area_medians, pums/pums_pieces, pums/pums_cells, pums/pums_samples, pums/sampled_households,
+-- @steps: pums/buying_costs, pums/parcel_zones/income_sources, pums/parcel_zones/median_incomes
 with homes as (
     select
         site_zones.geoid,
@@ -29,15 +29,23 @@ select
     homes.dataset,
     homes.year,
     incomes.breakdown,
-    sum(case when homes.income_needed <= incomes.income then homes.share else 0 end) / sum(homes.share) as value,
+    sum(case when homes.income_needed <= incomes.income then homes.share else 0 end)
+    / sum(homes.share) as value,
     case
         when incomes.moe is not null
-            then sum(case when abs(homes.income_needed - incomes.income) <= incomes.moe then homes.share else 0 end)
-            / (2 * sum(homes.share))
+            then
+                sum(
+                    case
+                        when abs(homes.income_needed - incomes.income) <= incomes.moe then homes.share else 0
+                    end
+                )
+                / (2 * sum(homes.share))
     end as moe,
     concat_ws(
         '; ',
-        concat('at a median income of ', cast(round(incomes.income) as bigint), ' dollars (', sources.origin, ')'),
+        concat(
+            'at a median income of ', cast(round(incomes.income) as bigint), ' dollars (', sources.origin, ')'
+        ),
         case when incomes.records < 30 then 'the median rests on fewer than 30 records' end,
         case when min(homes.share) < 0.999 then 'records without coordinates were spread by a crosswalk' end,
         covered.caution

@@ -5,8 +5,8 @@
 -- @core: 4
 -- @lacks: records of affordable construction, or HUD's LIHTC database with its years placed in service
 -- @layers: sites/affordable/layers
--- @steps: sites/affordable/chosen_sites, sites/home_crosswalks, sites/site_homes, sites/site_zones,
--- @steps: sites/covered_years
+-- @steps: sites/affordable/site_kind, sites/chosen_sites, sites/home_crosswalks, sites/site_homes,
+-- @steps: sites/site_zones, sites/covered_years
 -- @then: sites/site_totals, sites/affordable/with_comparison_groups
 with projects as (
     select

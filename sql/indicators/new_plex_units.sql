@@ -5,11 +5,15 @@
 -- @lacks: permit records, or the Building Permits Survey
 -- @layers: sites/permits/layers
 -- @reads: :zoning_layer
--- @steps: sites/permits/chosen_sites, sites/home_crosswalks, sites/site_homes, sites/site_zones,
--- @steps: sites/covered_years
+-- @steps: sites/permits/site_kind, sites/chosen_sites, sites/home_crosswalks, sites/site_homes,
+-- @steps: sites/site_zones, sites/covered_years
 -- @then: sites/site_totals, sites/permits/with_surveyed_plexes
 with plexes as (
-    select site_id, units, geom from chosen_sites
+    select
+        site_id,
+        units,
+        geom
+    from chosen_sites
     where structure = 'plex' and work = 'new'
 ),
 

@@ -7,7 +7,11 @@
 -- @steps: pums/pums_pieces, pums/pums_cells, pums/pums_samples, pums/sampled_households
 -- @then: pums/pums_cases, pums/pums_tallies, pums/pums_shares
 with residents as (
-    select cells.cell_id, persons.household_id, persons.person_number, persons.race
+    select
+        cells.cell_id,
+        persons.household_id,
+        persons.person_number,
+        persons.race
     from pums_cells as cells
     inner join pums_persons as persons
         on

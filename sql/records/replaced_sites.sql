@@ -10,7 +10,10 @@ with incoming as (
 ),
 
 span as (
-    select min(year) as first_year, max(year) as last_year from incoming_sites
+    select
+        min(year) as first_year,
+        max(year) as last_year
+    from incoming_sites
 ),
 
 held as (
@@ -27,12 +30,18 @@ held as (
     where kind = :kind and dataset = :dataset
 )
 
-select held.load_id, held.position, held.is_from_same_file
+select
+    held.load_id,
+    held.position,
+    held.is_from_same_file
 from held
 inner join incoming on held.record_id = incoming.record_id and held.edition = incoming.edition
 where held.layer != :layer or held.geoid = incoming.geoid or held.geoid = '' or incoming.geoid = ''
 union
-select held.load_id, held.position, held.is_from_same_file
+select
+    held.load_id,
+    held.position,
+    held.is_from_same_file
 from held
 cross join span
 where held.is_from_same_file and coalesce(held.year between span.first_year and span.last_year, true)

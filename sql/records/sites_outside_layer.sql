@@ -1,6 +1,9 @@
 -- How many records of a load lie in no shape of its layer.
 with points as (
-    select record_id, geom from tractwise_store.sites
+    select
+        record_id,
+        geom
+    from tractwise_store.sites
     where load_id = :load_id and geom is not null
 ),
 
@@ -10,9 +13,12 @@ polygons as (
 ),
 
 inside as (
-    select points.record_id
+    select distinct points.record_id
     from points
     inner join polygons on st_intersects(polygons.geom, points.geom)
 )
 
-select (select count(distinct record_id) from points) - (select count(distinct record_id) from inside) as records
+select count(distinct points.record_id) as records
+from points
+left join inside on points.record_id = inside.record_id
+where inside.record_id is null

@@ -18,6 +18,9 @@
 -- @home_value: The owner's estimate or the asking price, in dollars of the survey year.
 -- @race: Of the householder: hispanic, or else asian, black, white or other. May need the person file.
 -- @householder_age: Age of the householder. Older years need the person file.
+-- @rooms: Number of rooms.
+-- @years_in_home: The fewest years that the householder can have lived there: 0, 1, 2, 5, 10, 20 or 30.
+-- @property_tax: An owner's property tax for a year, in dollars of the period's last year. From 2018 on.
 select
     households.layer,
     households.geoid,
@@ -41,7 +44,10 @@ select
     households.cost_share,
     households.home_value,
     coalesce(households.race, householders.race) as race,
-    coalesce(households.householder_age, householders.age) as householder_age
+    coalesce(households.householder_age, householders.age) as householder_age,
+    households.rooms,
+    households.years_in_home,
+    households.property_tax
 from tractwise_store.pums_households as households
 left join tractwise_store.pums_persons as householders
     on

@@ -1,7 +1,10 @@
 -- What each dollar of a home's price costs its buyer a month. One row per year that has an interest rate.
 -- A loan of 1 over n months at monthly rate r is paid off by r / (1 - (1 + r)^-n) a month.
 with published as (
-    select year, avg(estimate) / 100 as rate
+    select
+        year,
+        avg(estimate) / 100 as rate,
+        max(max(period_end)) over () < make_date(year, 10, 1) as is_cut_short
     from observations
     where dataset = 'mortgage_rates' and upper(variable) = 'MORTGAGE30US'
     group by year
@@ -10,6 +13,7 @@ with published as (
 rates as (
     select
         years.year,
+        published.is_cut_short and cast(:mortgage_interest_rate as double precision) is null as is_cut_short,
         coalesce(cast(:mortgage_interest_rate as double precision), published.rate) / 12 as monthly_rate,
         12 * cast(:mortgage_term_years as double precision) as months
     from generate_series(1900, 2200) as years (year)
@@ -18,8 +22,12 @@ rates as (
 
 select
     year,
+    is_cut_short,
     (1 - :mortgage_down_payment) * (
-        case when monthly_rate = 0 then 1 / months else monthly_rate / (1 - power(1 + monthly_rate, -months)) end
+        case
+            when monthly_rate = 0 then 1 / months
+            else monthly_rate / (1 - power(1 + monthly_rate, -months))
+        end
         + :mortgage_insurance_rate / 12
     ) + :mortgage_property_tax_rate / 12 as cost_per_dollar
 from rates

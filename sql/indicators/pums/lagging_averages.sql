@@ -1,7 +1,9 @@
 -- One-year shares averaged with those of the years before, and longer releases as they are.
 -- One row per zone, release and breakdown. Years are sampled apart, so their variances add.
 with annual as (
-    select *, cast(extract(year from period_end) as integer) as year
+    select
+        *,
+        cast(extract(year from period_end) as integer) as year
     from pums_shares
     where dataset = 'pums1'
 ),
@@ -13,13 +15,16 @@ averaged as (
         latest.year,
         min(annual.period_start) as period_start,
         avg(annual.value) as value,
-        case when count(annual.variance) = count(*) then sum(annual.variance) / (count(*) * count(*)) end as variance,
+        case when count(annual.variance) = count(*) then sum(annual.variance) / (count(*) * count(*)) end
+            as variance,
         count(*) as years,
         bool_or(annual.year = 2020) as has_2020,
         sum(annual.records) as records,
         max(annual.caution) as caution
     from annual as latest
-    inner join annual on latest.geoid = annual.geoid and latest.year - annual.year between 0 and :average_years - 1
+    inner join
+        annual
+        on latest.geoid = annual.geoid and latest.year - annual.year between 0 and :average_years - 1
     where latest.value is not null and annual.value is not null
     group by latest.geoid, latest.period_end, latest.year
 )
@@ -34,9 +39,15 @@ select
     case when variance > 1e-24 then 1.645 * sqrt(variance) end as moe,
     nullif(concat_ws(
         '; ',
-        case when years < :average_years then concat('averages ', years, ' of ', cast(:average_years as integer), ' years') end,
         case
-            when year - 2020 between 0 and :average_years - 1 and not has_2020 then '2020 has no standard survey'
+            when
+                years < :average_years
+                then concat('averages ', years, ' of ', cast(:average_years as integer), ' years')
+        end,
+        case
+            when
+                year - 2020 between 0 and :average_years - 1 and not has_2020
+                then '2020 has no standard survey'
             when has_2020 then '2020 has experimental weights'
         end,
         caution,
@@ -45,9 +56,25 @@ select
     ), '') as note
 from averaged
 union all
-select geoid, dataset, period_start, period_end, breakdown, value, moe, note
+select
+    geoid,
+    dataset,
+    period_start,
+    period_end,
+    breakdown,
+    value,
+    moe,
+    note
 from pums_shares
 where dataset != 'pums1' or value is null
 union all
-select geoid, dataset, period_start, period_end, 'single_year' as breakdown, value, moe, note
+select
+    geoid,
+    dataset,
+    period_start,
+    period_end,
+    'single_year' as breakdown,
+    value,
+    moe,
+    note
 from annual

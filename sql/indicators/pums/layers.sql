@@ -21,6 +21,8 @@ consulted as (
     where dataset in ('hud_income_limits', 'mortgage_rates')
 )
 
-select reached.layer, consulted.layer as reads
+select
+    reached.layer,
+    consulted.layer as reads
 from reached
 cross join consulted

@@ -5,7 +5,13 @@
 --   is_counted  whether it does;
 --   obstacle    why that cannot be told, which makes the zone's value NULL.
 select
-    chosen.*,
+    chosen.cell_id,
+    chosen.household_id,
+    chosen.person_number,
+    chosen.universe,
+    chosen.category,
+    chosen.is_counted,
+    chosen.obstacle,
     cells.layer,
     cells.geoid,
     cells.dataset,

@@ -1,10 +1,22 @@
 -- The PUMAs that make up each zone, in the releases that sampled them. One row per zone, PUMA and release.
 -- A release that spans two vintages of PUMAs has some of its survey years in the layer of each.
 with sampled as (
-    select distinct layer, geoid, dataset, period_start, period_end, survey_year
+    select distinct
+        layer,
+        geoid,
+        dataset,
+        period_start,
+        period_end,
+        survey_year
     from tractwise_store.pums_households
     union
-    select distinct layer, geoid, dataset, period_start, period_end, survey_year
+    select distinct
+        layer,
+        geoid,
+        dataset,
+        period_start,
+        period_end,
+        survey_year
     from tractwise_store.pums_persons
 ),
 
@@ -19,11 +31,20 @@ year_shares as (
 ),
 
 releases as (
-    select distinct layer, geoid, dataset, period_start, period_end from sampled
+    select distinct
+        layer,
+        geoid,
+        dataset,
+        period_start,
+        period_end
+    from sampled
 ),
 
 targets as (
-    select distinct layer, geoid from pums_targets
+    select distinct
+        layer,
+        geoid
+    from pums_targets
 ),
 
 links as (

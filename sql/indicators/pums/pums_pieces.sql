@@ -35,7 +35,19 @@ numbered as (
 )
 
 select
-    *,
+    layer,
+    geoid,
+    puma_layer,
+    puma,
+    dataset,
+    period_start,
+    period_end,
+    year,
+    year_share,
+    weight,
+    target_share,
+    area_median,
+    cell_id,
     case when is_alone then -cell_id else estimate_id end as sample_id,
     case when is_alone then 1 else weight end as sample_weight
 from numbered

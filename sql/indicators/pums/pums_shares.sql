@@ -1,12 +1,26 @@
 -- Each category's share of its universe. One row per zone, release, universe and category.
 -- The variance is 4/80 of the summed squared gaps between the replicates' shares and the full sample's.
 with classes as (
-    select distinct class_id, cell_id, universe, category, is_counted, obstacle from pums_cases
+    select distinct
+        class_id,
+        cell_id,
+        universe,
+        category,
+        is_counted,
+        obstacle
+    from pums_cases
 ),
 
 members as (
-    select cells.sample_id, cells.sample_weight, classes.*
-    from (select distinct sample_id, cell_id, sample_weight from pums_pieces) as cells
+    select
+        cells.sample_id,
+        cells.sample_weight,
+        classes.*
+    from (select distinct
+        sample_id,
+        cell_id,
+        sample_weight
+    from pums_pieces) as cells
     inner join classes on cells.cell_id = classes.cell_id
 ),
 
@@ -25,7 +39,12 @@ parts as (
 ),
 
 wholes as (
-    select sample_id, universe, replicate, sum(total) as total, sum(records) as records
+    select
+        sample_id,
+        universe,
+        replicate,
+        sum(total) as total,
+        sum(records) as records
     from parts
     group by sample_id, universe, replicate
     having sum(total) > 0
@@ -66,23 +85,35 @@ estimates as (
         end as variance
     from shares as whole
     inner join shares
-        on whole.sample_id = shares.sample_id and whole.universe = shares.universe and whole.category = shares.category
+        on
+            whole.sample_id = shares.sample_id
+            and whole.universe = shares.universe
+            and whole.category = shares.category
     where whole.replicate = 0
     group by whole.sample_id, whole.universe, whole.category, whole.share, whole.records
 ),
 
 obstacles as (
-    select sample_id, universe, min(obstacle) as obstacle
+    select
+        sample_id,
+        universe,
+        min(obstacle) as obstacle
     from members
     group by sample_id, universe
 ),
 
 -- An indicator that can be told nowhere has no rows, and is reported as lacking its inputs.
 series as (
-    select distinct cells.dataset, cells.period_end, classes.universe
+    select distinct
+        cells.dataset,
+        cells.period_end,
+        classes.universe
     from classes
     inner join pums_cells as cells on classes.cell_id = cells.cell_id
-    where exists (select 1 from classes as known where known.obstacle is null)
+    where exists (
+        select 1 from classes as known
+        where known.obstacle is null
+    )
 ),
 
 judged as (

@@ -1,6 +1,8 @@
--- The summed weights of each class of records. One row per class and replicate; replicate 0 is the full sample.
+-- The summed weights of each class of records. One row per class and replicate; 0 is the full sample.
 with weighted as (
-    select cases.class_id, array_prepend(units.weight, units.replicate_weights) as weights
+    select
+        cases.class_id,
+        array_prepend(units.weight, units.replicate_weights) as weights
     from tractwise_store.pums_households as units
     inner join pums_cases as cases
         on
@@ -11,7 +13,9 @@ with weighted as (
             and units.household_id = cases.household_id
     where cases.person_number is null
     union all
-    select cases.class_id, array_prepend(persons.weight, persons.replicate_weights) as weights
+    select
+        cases.class_id,
+        array_prepend(persons.weight, persons.replicate_weights) as weights
     from tractwise_store.pums_persons as persons
     inner join pums_cases as cases
         on
@@ -24,10 +28,17 @@ with weighted as (
 ),
 
 spread as (
-    select class_id, generate_subscripts(weights, 1) - 1 as replicate, unnest(weights) as weight
+    select
+        class_id,
+        generate_subscripts(weights, 1) - 1 as replicate,
+        unnest(weights) as weight
     from weighted
 )
 
-select class_id, replicate, cast(sum(weight) as double precision) as total, count(*) as records
+select
+    class_id,
+    replicate,
+    cast(sum(weight) as double precision) as total,
+    count(*) as records
 from spread
 group by class_id, replicate

@@ -1,11 +1,21 @@
 -- The cells in which householders of unknown race would otherwise be passed over, set against each race that
 -- is known elsewhere. One row per cell, tenure and race.
-select unknown.cell_id, known.tenure, known.race
-from (
+with incomplete as (
     select distinct cell_id from sampled_households
     where tenure is not null and race is null
-) as unknown
-cross join (
-    select distinct tenure, race from sampled_households
+),
+
+known as (
+    select distinct
+        tenure,
+        race
+    from sampled_households
     where tenure is not null and race is not null
-) as known
+)
+
+select
+    incomplete.cell_id,
+    known.tenure,
+    known.race
+from incomplete
+cross join known

@@ -1,6 +1,9 @@
 -- Each default crosswalk with its basis that is nearest to homes. One row per crosswalk.
 with offered as (
-    select distinct crosswalk_id, basis from tractwise_store.crosswalk_sources
+    select distinct
+        crosswalk_id,
+        basis
+    from tractwise_store.crosswalk_sources
 )
 
 select distinct on (crosswalks.crosswalk_id)

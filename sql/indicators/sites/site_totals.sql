@@ -1,8 +1,14 @@
--- The units of the sites that an indicator's query chose. One row per covered zone, dataset, year and breakdown.
--- The query gives site_id, breakdown ('' for the headline), source_layer, and units, NULL if they are unknown.
+-- The units of the sites that an indicator chose. One row per covered zone, dataset, year and breakdown.
+-- Its query gives site_id, breakdown ('' for the headline), source_layer and units (NULL if unknown).
 -- A breakdown that no site falls in comes with a NULL site_id.
 with counted as (
-    select chosen.site_id, chosen.breakdown, chosen.units, sites.dataset, sites.year, sites.geom is null as lacks_point
+    select
+        chosen.site_id,
+        chosen.breakdown,
+        chosen.units,
+        sites.dataset,
+        sites.year,
+        sites.geom is null as lacks_point
     from indicator_output as chosen
     inner join chosen_sites as sites on chosen.site_id = sites.site_id
 ),
@@ -22,13 +28,22 @@ sums as (
 ),
 
 unplaced as (
-    select distinct counted.dataset, counted.year
+    select distinct
+        counted.dataset,
+        counted.year
     from counted
-    where counted.lacks_point and not exists (select 1 from site_zones where site_zones.site_id = counted.site_id)
+    where
+        counted.lacks_point and not exists (
+            select 1 from site_zones
+            where site_zones.site_id = counted.site_id
+        )
 ),
 
 breakdowns as (
-    select distinct breakdown, source_layer from indicator_output
+    select distinct
+        breakdown,
+        source_layer
+    from indicator_output
 )
 
 select

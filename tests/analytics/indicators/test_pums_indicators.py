@@ -268,3 +268,13 @@ def test_the_district_of_columbia_equals_pandas(bench, real_data):
         assert bench.read(indicator, "wards", "moe")[key] == approx(
             margin(*np.subtract(replicates, full)), rel=1e-9
         )
+
+
+def test_mortgage_rates_that_stop_early_in_the_year_are_no_annual_mean(bench):
+    load(bench, 2019, HOUSEHOLDS, replicates=False)
+    rates = write_csv(
+        bench.folder / "MORTGAGE30US.csv", DATE=["2019-01-03", "2019-01-10"], MORTGAGE30US=[4, 4]
+    )
+    bench.wh.load_table(rates, "nation")
+    notes = bench.compute(area_median_income=100_000, skip=(*CONTEXT, "cost_burden_share")).notes
+    assert any(note.startswith("affordable_to_buy_share needs") and "whole year" in note for note in notes)

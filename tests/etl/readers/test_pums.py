@@ -138,3 +138,14 @@ def test_a_file_replaces_its_own_release_and_no_other(wh, tmp_path):
 def test_faults_are_named(duck, tmp_path, changes, options, message):
     with pytest.raises(TractwiseError, match=message):
         duck.load_table(write_pums(tmp_path / "h.csv", 2019, ROWS, **changes), "pumas", **options)
+
+
+def test_a_file_saved_by_a_spreadsheet_gives_the_same_weights(duck, tmp_path):
+    clean = write_pums(tmp_path / "clean.csv", 2019, ROWS)
+    saved = tmp_path / "saved.csv"
+    saved.write_text("My extract\n\n" + clean.read_text().replace(",", ";").lower(), encoding="utf-16")
+    duck.load_table(clean, "clean")
+    duck.load_table(saved, "saved")
+    query = "select household_id, replicate, weight from pums_household_replicates where layer = :layer order by 1, 2"
+    assert len(duck.sql(query, layer="clean")) == 160
+    assert duck.sql(query, layer="saved").equals(duck.sql(query, layer="clean"))

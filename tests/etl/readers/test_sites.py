@@ -93,13 +93,14 @@ def test_dates_in_any_form_and_columns_by_rename(duck, tmp_path):
         "May 31, 2019",
         "1559260800000",
         "2019.0",
+        "43616",
         "",
     ]
     path = write_csv(
-        tmp_path / "p.csv", Ref=range(8), When=dates, DU=[2] * 8, X=[-93] * 7 + [0], Y=[45] * 7 + [0]
+        tmp_path / "p.csv", Ref=range(9), When=dates, DU=[2] * 9, X=[-93] * 8 + [0], Y=[45] * 8 + [0]
     )
     loaded = duck.load_table(path, "places", rename={"Ref": "permit_id", "When": "year", "du": "units"})
-    assert lookup(duck, "select year, count(geom) from permit_records group by year") == {2019: 7, None: 0}
+    assert lookup(duck, "select year, count(geom) from permit_records group by year") == {2019: 8, None: 0}
     assert "No year, so left out of the indicators: 1 permit." in loaded.notes
 
 

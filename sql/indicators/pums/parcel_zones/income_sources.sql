@@ -13,7 +13,9 @@ select distinct on (covered.geoid, covered.year)
     covered.geoid,
     covered.year,
     samples.sample_id,
-    concat(samples.layer, ' ', samples.geoid, ', ', samples.dataset, ' ', extract(year from samples.period_end)) as origin
+    concat(
+        samples.layer, ' ', samples.geoid, ', ', samples.dataset, ' ', extract(year from samples.period_end)
+    ) as origin
 from covered_years as covered
 inner join pums_targets as targets on covered.geoid = targets.parcel_zone
 inner join pums_samples as samples on targets.layer = samples.layer and targets.geoid = samples.geoid

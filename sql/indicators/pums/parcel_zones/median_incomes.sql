@@ -1,7 +1,11 @@
 -- Median household income by tenure and race: the lowest income that half of the weight does not exceed.
 -- One row per sample in use and group.
 with members as (
-    select distinct sample_id, cell_id, sample_weight from pums_pieces
+    select distinct
+        sample_id,
+        cell_id,
+        sample_weight
+    from pums_pieces
     where sample_id in (select income_sources.sample_id from income_sources)
 ),
 
@@ -32,14 +36,21 @@ cumulated as (
         breakdown,
         replicate,
         income,
-        sum(sample_weight * weight) over (partition by sample_id, breakdown, replicate order by income) as at_or_below,
+        sum(sample_weight * weight)
+            over (partition by sample_id, breakdown, replicate order by income)
+            as at_or_below,
         sum(sample_weight * weight) over (partition by sample_id, breakdown, replicate) as total,
         count(*) over (partition by sample_id, breakdown, replicate) as records
     from spread
 ),
 
 medians as (
-    select sample_id, breakdown, replicate, min(income) as income, min(records) as records
+    select
+        sample_id,
+        breakdown,
+        replicate,
+        min(income) as income,
+        min(records) as records
     from cumulated
     where total > 0 and at_or_below >= total / 2 - 1e-9
     group by sample_id, breakdown, replicate
@@ -52,7 +63,12 @@ select
     whole.records,
     case
         when count(*) = 81 and min(medians.records) = whole.records
-            then nullif(1.645 * sqrt(sum((medians.income - whole.income) * (medians.income - whole.income)) * 4 / 80), 0)
+            then
+                nullif(
+                    1.645
+                    * sqrt(sum((medians.income - whole.income) * (medians.income - whole.income)) * 4 / 80),
+                    0
+                )
     end as moe
 from medians as whole
 inner join medians on whole.sample_id = medians.sample_id and whole.breakdown = medians.breakdown

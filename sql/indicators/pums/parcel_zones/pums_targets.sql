@@ -11,10 +11,24 @@ with homes as (
     order by site_zones.geoid asc, sum(site_zones.share) desc, site_homes.layer asc, site_homes.geoid asc
 )
 
-select geoid as parcel_zone, region_layer as layer, region_geoid as geoid, 1 as preference
+select
+    geoid as parcel_zone,
+    region_layer as layer,
+    region_geoid as geoid,
+    1 as preference
 from zone_regions
 where geoid in (select site_zones.geoid from site_zones)
 union all
-select parcel_zone, layer, geoid, 2 as preference from homes
+select
+    parcel_zone,
+    layer,
+    geoid,
+    2 as preference
+from homes
 union all
-select distinct geoid as parcel_zone, cast(:layer as text) as layer, geoid, 3 as preference from site_zones
+select distinct
+    geoid as parcel_zone,
+    cast(:layer as text) as layer,
+    geoid,
+    3 as preference
+from site_zones

@@ -1,6 +1,9 @@
 -- The layers that affordable projects can be counted in. One row per layer and layer read.
 with holders as (
-    select layer, count(longitude) > 0 as has_points from tractwise_store.sites
+    select
+        layer,
+        count(longitude) > 0 as has_points
+    from tractwise_store.sites
     where kind = 'affordable'
     group by layer
 ),
@@ -16,7 +19,9 @@ reached as (
     where crosswalks.crosswalk = 'default'
 )
 
-select reached.layer, holders.layer as reads
+select
+    reached.layer,
+    holders.layer as reads
 from reached
 cross join holders
 where reached.layer is distinct from cast(:zoning_layer as text)

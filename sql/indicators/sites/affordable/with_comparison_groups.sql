@@ -8,7 +8,9 @@ with listed as (
 ),
 
 named as (
-    select distinct listed.comparison, zones.geoid
+    select distinct
+        listed.comparison,
+        zones.geoid
     from zones
     inner join listed on listed.member in (lower(zones.geoid), lower(zones.name))
     where zones.layer = :layer
@@ -25,19 +27,30 @@ designated as (
 ),
 
 members as (
-    select comparison, geoid from named
+    select
+        comparison,
+        geoid
+    from named
     union
-    select listed.comparison, designated.geoid
+    select
+        listed.comparison,
+        designated.geoid
     from designated
     inner join listed on lower(designated.designation) = listed.member
     where designated.geoid not in (select named.geoid from named)
     union
-    select designation as comparison, geoid from designated
+    select
+        designation as comparison,
+        geoid
+    from designated
     where not exists (select 1 from listed)
 ),
 
 member_totals as (
-    select members.comparison, totals.*, coalesce(totals.breakdown, '') as band
+    select
+        members.comparison,
+        totals.*,
+        coalesce(totals.breakdown, '') as band
     from members
     inner join site_totals as totals on members.geoid = totals.geoid
 ),
@@ -56,7 +69,13 @@ group_totals as (
     group by comparison, dataset, year, band
 )
 
-select geoid, dataset, year, breakdown, value, note
+select
+    geoid,
+    dataset,
+    year,
+    breakdown,
+    value,
+    note
 from site_totals
 union all
 select
@@ -65,14 +84,21 @@ select
     totals.year,
     concat_ws(':', others.comparison, totals.breakdown) as breakdown,
     case
-        when others.known > case when own.value is null then 0 else 1 end then others.value - coalesce(own.value, 0)
+        when
+            others.known > case when own.value is null then 0 else 1 end
+            then others.value - coalesce(own.value, 0)
     end as value,
     case
-        when others.noted > case when own.note is null then 0 else 1 end then 'see the notes of the group''s zones'
+        when
+            others.noted > case when own.note is null then 0 else 1 end
+            then 'see the notes of the group''s zones'
     end as note
 from site_totals as totals
 inner join group_totals as others
-    on totals.dataset = others.dataset and totals.year = others.year and coalesce(totals.breakdown, '') = others.band
+    on
+        totals.dataset = others.dataset
+        and totals.year = others.year
+        and coalesce(totals.breakdown, '') = others.band
 left join member_totals as own
     on
         totals.geoid = own.geoid

@@ -1,6 +1,9 @@
 -- The layers that parcels can be counted in, once there is a PUMS. One row per layer and layer read.
 with holders as (
-    select layer, count(longitude) > 0 as has_points from tractwise_store.sites
+    select
+        layer,
+        count(longitude) > 0 as has_points
+    from tractwise_store.sites
     where kind = 'parcel'
     group by layer
 ),
@@ -25,7 +28,9 @@ consulted as (
     where dataset = 'mortgage_rates'
 )
 
-select reached.layer, consulted.layer as reads
+select
+    reached.layer,
+    consulted.layer as reads
 from reached
 cross join consulted
 where

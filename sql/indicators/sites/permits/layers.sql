@@ -1,6 +1,9 @@
--- The layers that permits can be counted in, from records or from the survey. One row per layer and layer read.
+-- The layers that permits can be counted in, from records or the survey. One row per layer and layer read.
 with holders as (
-    select layer, count(longitude) > 0 as has_points from tractwise_store.sites
+    select
+        layer,
+        count(longitude) > 0 as has_points
+    from tractwise_store.sites
     where kind = 'permit'
     group by layer
 ),
@@ -21,14 +24,21 @@ surveyed as (
     where dataset = 'permits' and variable = 'units_3_4'
 )
 
-select reached.layer, holders.layer as reads
+select
+    reached.layer,
+    holders.layer as reads
 from reached
 cross join holders
 where reached.layer is distinct from cast(:zoning_layer as text)
 union
-select layer, layer as reads from surveyed
+select
+    layer,
+    layer as reads
+from surveyed
 union
-select crosswalks.target_layer as layer, surveyed.layer as reads
+select
+    crosswalks.target_layer as layer,
+    surveyed.layer as reads
 from tractwise_store.crosswalks
 inner join surveyed on crosswalks.source_layer = surveyed.layer
 where crosswalks.crosswalk = 'default'

@@ -1,5 +1,12 @@
 -- The totals from records, and beside them the whole years of the Building Permits Survey.
-select geoid, dataset, year, breakdown, source_layer, value, note
+select
+    geoid,
+    dataset,
+    year,
+    breakdown,
+    source_layer,
+    value,
+    note
 from site_totals
 union all
 select
