@@ -136,7 +136,7 @@ def _place_keys(place: str, state: str) -> list[Key]:
     full = _plain(place)
     bare = full if re.search(r"[a-z] City$", place) else _LEGAL_KIND.sub("", full)
     exact: list[Key] = [("legal", state, full)] if bare != full else []
-    return [*exact, ("everyday", state, _EVERYDAY_NAMES.get(bare, bare))]
+    return [*exact, ("everyday", state, _EVERYDAY_NAMES.get(bare, bare).replace(" ", ""))]
 
 
 def _metro_keys(title: re.Match[str]) -> list[Key]:
