@@ -44,7 +44,7 @@ class Block:
         if self.homes is None:
             return tastes @ features.T
         cells = np.empty(self.homes.shape)
-        step = max(1, _GATHERED_CELLS // cells.shape[1])
+        step = max(1, _GATHERED_CELLS // len(cells[0]))
         for start in range(0, len(cells), step):
             part = slice(start, start + step)
             cells[part] = (features.take(self.homes[part], axis=0) @ tastes[part, :, None])[:, :, 0]

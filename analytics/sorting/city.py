@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tractwise.analytics.sorting import geography
-from tractwise.analytics.sorting.choice_sets import Floats
+from tractwise.analytics.sorting.choice_sets import Floats, Indices
 from tractwise.analytics.sorting.design import Design
 from tractwise.analytics.sorting.pairs import Lookup, Neighbors, Pair
 from tractwise.analytics.sorting.reading import locate, positions, read_homes, read_households
@@ -77,6 +77,7 @@ class City:
 
     def pairs_of(self, households: Table) -> dict[str, Pair]:
         pairs: dict[str, Pair] = {}
+        rows: Indices
         if commuting := self.study.commuting:
             work = locate(households, commuting.location, self.inputs, blanks=True)
             pairs[DISTANCE], squared = geography.distance_to_work(self._database(), self._places, work)

@@ -67,7 +67,10 @@ class Market:
     @cached_property
     def _counted(self) -> Floats:
         ones = np.ones(len(self.weight))
-        return self.weight[:, None] * np.column_stack([ones, np.abs(self.price_taste), self.traits])
+        counted: Floats = (
+            np.column_stack([ones, np.abs(self.price_taste), self.traits]) * self.weight[:, None]
+        )
+        return counted
 
 
 @dataclass(frozen=True)

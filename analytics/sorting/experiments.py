@@ -60,7 +60,7 @@ def changed(city: City, baseline: Setting, experiment: Experiment) -> tuple[Sett
         groups = households.labels(study.equilibrium.group)
         households = _redrawn(households, experiment.equalize, groups, weight, equalizing)
     if experiment.shuffle_jobs and study.commuting:
-        columns = [*study.commuting.location.numbers, *study.commuting.location.text]
+        columns = study.commuting.location.columns
         groups = households.labels(study.equilibrium.group).where(households.rows[columns[0]].notna())
         households = _redrawn(households, columns, groups, weight, shuffling)
     homes = city.homes if experiment.homes is None else _changed_homes(city, experiment)

@@ -35,10 +35,12 @@ def information(
 ) -> Information:
     """`precision` bounds the relative error when there are so many homes that G is found by iteration."""
     within, across = _moments(design, probabilities, weight)
+    response: Floats
     if not constants:
         response = np.zeros_like(across)
     elif len(across) <= MOST_HOMES_SOLVED_DIRECTLY:
-        response = np.linalg.lstsq(constants_information(probabilities, weight), across, rcond=1e-13)[0]
+        rivalry = constants_information(probabilities, weight)
+        response = np.linalg.lstsq(rivalry, across, rcond=1e-13)[0].astype(np.float64)
     else:
         response = _conjugate_gradients(probabilities, weight, across, np.diag(within), precision)
     concentrated = within - across.T @ response
@@ -53,7 +55,8 @@ def constants_information(probabilities: Cells, weight: Floats) -> Floats:
         rooted = block.matrix(cells * np.sqrt(weight[block.rows, None]))
         product = rooted.T @ rooted
         rivalry += product.toarray() if issparse(product) else product
-    return np.diag(rivalry.sum(axis=1)) - rivalry
+    full: Floats = np.diag(rivalry.sum(axis=1)) - rivalry
+    return full
 
 
 def scores(design: Design, block: Block, cells: Floats, chosen: Indices) -> Floats:

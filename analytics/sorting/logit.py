@@ -215,7 +215,7 @@ class _Search:
         for block, cells in self.at.probabilities:
             gradient += self.weight[block.rows] @ scores(self.design, block, cells, self.chosen)
         step = self.inverse @ gradient
-        return step, float(np.sqrt(max(gradient @ step, 0)))
+        return step, float(np.sqrt(np.maximum(gradient @ step, 0)))
 
     def _cleared(self, at: Clearing) -> Clearing:
         if at.converged:

@@ -9,7 +9,7 @@ import pandas as pd
 from tractwise.analytics.sorting.choice_sets import Block, Floats
 from tractwise.analytics.sorting.city import City
 from tractwise.analytics.sorting.pairs import Pair
-from tractwise.analytics.sorting.settings import BASELINE
+from tractwise.analytics.sorting.settings import BASELINE, DISTANCE, DISTANCE_SQUARED
 from tractwise.analytics.sorting.variables import Table
 from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import suggestion
@@ -52,24 +52,28 @@ class Outcomes:
         odds: Iterable[tuple[Block, Floats]],
     ) -> None:
         """`odds` are each household's choice probabilities, up to a factor. `attributes` are the homes'."""
+        study, bands = self.city.study, len(self.breaks) + 1
         codes, groups = pd.factorize(households.labels(self.settings.group), sort=True)
         income = (
             households.values(self.settings.income) if self.settings.income else np.zeros(len(households))
         )
-        kinds, bands = len(groups) * (len(self.breaks) + 1), len(self.breaks) + 1
-        members = np.zeros((len(households), kinds))
+        members = np.zeros((len(households), len(groups) * bands))
         kind = codes * bands + np.searchsorted(self.breaks, income, side="right")
-        members[np.arange(len(households)), kind] = households.weights(self.city.study.weight)
-        residents = np.zeros((len(attributes), kinds))
-        totals = {name: np.zeros(kinds) for name in self.city.study.consumption if name in pairs}
+        members[np.arange(len(households)), kind] = households.weights(study.weight)
+
+        residents = np.zeros((len(attributes), members.shape[1]))
+        totals = {name: np.zeros(members.shape[1]) for name in study.consumption if name in pairs}
         for block, cells in odds:
             counted = members[block.rows] / cells.sum(axis=1, keepdims=True)
             residents += block.matrix(cells).T @ counted
             for name, total in totals.items():
                 total += (cells * pairs[name].cells(block)).sum(axis=1) @ counted
-        totals |= {
-            n: attributes[n].to_numpy() @ residents for n in self.city.study.consumption if n not in pairs
-        }
+        totals |= {name: cells.to_numpy() @ residents for name, cells in attributes.items()}
+        bases = dict.fromkeys(totals, members.sum(axis=0))
+        if study.commuting:
+            works = households.rows[study.commuting.location.columns[0]].notna().to_numpy()
+            bases |= dict.fromkeys((DISTANCE, DISTANCE_SQUARED), works @ members)
+
         local = pd.DataFrame(residents).groupby(self.city.neighborhood).sum().to_numpy()
         by_group = local.reshape(len(local), len(groups), bands).sum(axis=2)
         size = by_group.sum(axis=1, keepdims=True)
@@ -77,19 +81,16 @@ class Outcomes:
         overall = by_group.sum(axis=0) / size.sum()
         for g, group in enumerate(groups):
             own = np.arange(g * bands, (g + 1) * bands)
-            for band, columns in [(ALL, own), *zip(self.bands, own[:, None], strict=False)]:
-                if (count := local[:, columns].sum()) > 0:
-                    exposure = local[:, columns].sum(axis=1) @ shares / count
-                    row = (*scenario, group, band)
-                    self._exposure += [
-                        (*row, *cells) for cells in zip(groups, exposure, overall, strict=True)
-                    ]
-                    self._consumption += [
-                        (*row, n, count, t[columns].sum() / count) for n, t in totals.items()
-                    ]
-        self._add_neighborhoods(
-            scenario, attributes, residents.sum(axis=1), pd.DataFrame(shares, columns=groups)
-        )
+            for band, kinds in [(ALL, own), *zip(self.bands, own[:, None], strict=False)]:
+                row, living = (*scenario, group, band), local[:, kinds].sum(axis=1)
+                if living.any():
+                    exposure = zip(groups, living @ shares / living.sum(), overall, strict=True)
+                    self._exposure += [(*row, *cells) for cells in exposure]
+                for name, total in totals.items():
+                    if base := bases[name][kinds].sum():
+                        self._consumption.append((*row, name, base, total[kinds].sum() / base))
+        named_shares = pd.DataFrame(shares, columns=groups)
+        self._add_neighborhoods(scenario, attributes, residents.sum(axis=1), named_shares)
 
     def tables(self) -> dict[str, pd.DataFrame]:
         keys = ["household_group", "income_band"]

@@ -8,8 +8,9 @@ import pandas as pd
 from tractwise.analytics.sorting.city import City
 from tractwise.analytics.sorting.first_stage import FirstStage
 from tractwise.analytics.sorting.outcomes import ALL
-from tractwise.analytics.sorting.scenarios import Scenarios
+from tractwise.analytics.sorting.scenarios import GENERAL, Scenarios
 from tractwise.analytics.sorting.second_stage import SecondStage
+from tractwise.analytics.sorting.settings import BASELINE
 from tractwise.analytics.sorting.willingness import MEAN_UTILITY, heterogeneity, mean_willingness
 from tractwise.analytics.studies import StudyResult
 from tractwise.common.wording import counted
@@ -146,6 +147,7 @@ def _summary(city: City, values: dict[str, Any]) -> str:
     lines = [
         f"{counted(values['households'], 'household')} chose among {counted(values['homes'], 'home')}, each compared "
         f"across {compared}. The log likelihood is {values['log_likelihood']:,.3f}."
+        + _largest_effect(values)
         + ("" if values["converged"] else " Not every experiment converged.")
     ]
     lines += _listing("First stage (standard errors in brackets)", values["interactions"])
@@ -165,6 +167,23 @@ def _summary(city: City, values: dict[str, Any]) -> str:
                 shares = ", ".join(f"{group} {row[group]:.1%}" for group, row in groups.items())
                 lines.append(f"  {experiment}{'' if kind == experiment else f' ({kind})'}: {shares}")
     return "\n".join(lines)
+
+
+def _largest_effect(values: dict[str, Any]) -> str:
+    exposure = values.get("exposure", {})
+    moves = [
+        (experiment, group, before[group][group], row[group])
+        for experiment, kinds in exposure.items()
+        for group, row in kinds.get(GENERAL, {}).items()
+        if group in (before := exposure[BASELINE][BASELINE])
+    ]
+    if not moves:
+        return ""
+    experiment, group, start, end = max(moves, key=lambda move: abs(move[3] - move[2]))
+    return (
+        f' Of the experiments, "{experiment}" moves segregation most: the share of its own group among the '
+        f"neighbors of group {group} goes from {start:.1%} to {end:.1%}."
+    )
 
 
 def _listing(title: str, rows: dict[str, dict[str, float]]) -> list[str]:

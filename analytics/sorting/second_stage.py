@@ -16,7 +16,7 @@ from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import counted, listed
 
 HEDONIC = "hedonic"
-_WEAK = 10
+WEAK = 10
 _FLAT = 1e-9
 
 
@@ -197,9 +197,9 @@ class _Regressions:
                 "No instrument was used, so the taste for price is biased toward zero and willingness to pay is "
                 "unreliable."
             )
-        elif len(weak := strength.conditional_f.index[~(strength.conditional_f >= _WEAK)]):
+        elif len(weak := strength.conditional_f.index[~(strength.conditional_f >= WEAK)]):
             self.notes.append(
-                f"The instruments of method {method} are weak for {listed(weak)} (conditional F under {_WEAK}), so "
+                f"The instruments of method {method} are weak for {listed(weak)} (conditional F under {WEAK}), so "
                 "its estimates may be biased and its intervals too narrow."
             )
         slope, error = fit.regression.estimate[self.price], fit.std_error[self.price]

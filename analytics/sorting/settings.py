@@ -1,5 +1,6 @@
 """The keys of a sorting study. docs/sorting.md explains each."""
 
+import re
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -37,6 +38,10 @@ class Location(Settings):
     def text(self) -> list[str]:
         return [self.zone] if self.zone else []
 
+    @property
+    def columns(self) -> list[str]:
+        return [*self.numbers, *self.text]
+
 
 class Commuting(Settings):
     location: Location
@@ -68,7 +73,9 @@ class Rings(Settings):
 
     def names(self, ring: int) -> list[str]:
         inner, outer = [0, *self.miles][ring], self.miles[ring]
-        return [f"{name}_{inner:g}_{outer:g}".replace("=", "_") for name in (*self.totals, *self.means)]
+        return [
+            re.sub(r" *[=*] *", "_", f"{name}_{inner:g}_{outer:g}") for name in (*self.totals, *self.means)
+        ]
 
 
 class Pairs(Settings):

@@ -192,7 +192,8 @@ def _points(degrees: pd.DataFrame) -> Floats:
         np.cos(latitude) * np.sin(longitude),
         np.sin(latitude),
     ]
-    return EARTH_MILES * np.column_stack(directions)
+    points: Floats = EARTH_MILES * np.column_stack(directions)
+    return points
 
 
 def _draw(rng: np.random.Generator, odds: Floats) -> Indices:

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from tractwise.analytics.sorting.second_stage import WEAK
 from tractwise.analytics.studies.storing import StoredStudy
 from tractwise.db import Engine
 from tractwise.report.blocks import Block, Figure, Figures, Heading, Paragraph, Section, Table
@@ -23,20 +24,33 @@ _HEADINGS = {
     "conditional_f": "Conditional F",
     "partial_r_squared": "Partial R squared",
 }
+_DIGITS = {"Estimate": ",.4g", "Standard error": ",.3g"}
 _INTERVAL = ("From", "To")
 
 
 def section(study: StoredStudy, db: Engine) -> Section:
     result, tables = study.result, study.result.tables
+    sampled = result["alternatives"]
     figures = [
         Figure("Households", f"{result['households']:,}"),
-        Figure("Homes", f"{result['homes']:,}", f"{result['alternatives']} compared for each household"),
+        Figure(
+            "Homes",
+            f"{result['homes']:,}",
+            "all compared" if sampled == "all" else f"{sampled} sampled for each household",
+        ),
         Figure("First-stage coefficients", f"{len(tables['interactions']):,}"),
     ]
     blocks: list[Block] = [Paragraph(result.summary.partition("\n")[0], "finding"), Figures(figures)]
     if not result["converged"]:
         blocks.append(Paragraph("Some equilibria were not found. Their outcomes are left out.", "warning"))
     if "willingness" in tables:
+        strength = tables["instruments"]
+        strength = strength.loc[strength["method"] == result["method"], "conditional_f"]
+        if strength.empty or not (strength >= WEAK).all():
+            warning = (
+                "The instruments are weak or absent, so willingness to pay and the experiments are doubtful."
+            )
+            blocks.append(Paragraph(warning, "warning"))
         blocks += _willingness(tables["willingness"], result["method"], result["price"], result["rings"])
     if "exposure" in tables:
         blocks += _segregation(tables["exposure"]) + _consumption(tables["consumption"])
@@ -55,7 +69,7 @@ def section(study: StoredStudy, db: Engine) -> Section:
             shown = _plain(
                 tables[name].drop(columns=["trait", "attribute"] if name == "interactions" else [])
             )
-            formats = {column: ".1e" for column in shown.columns if column.endswith("residual")}
+            formats = {column: ".1e" for column in shown.columns if column.endswith("residual")} | _DIGITS
             blocks.append(Table(title, shown, formats, folded=name != "interactions"))
     blocks += [Paragraph(note, "note") for note in result.notes]
     return Section(study.title or study.name, blocks)
@@ -82,7 +96,7 @@ def _willingness(table: pd.DataFrame, preferred: str, price: str, rings: list[st
         blocks.append(
             dots(title, data, "Change", value, series="Method", interval=_INTERVAL, note=note, wide=True)
         )
-    return [*blocks, Table("Willingness to pay by every method", _plain(table), folded=True)]
+    return [*blocks, Table("Willingness to pay by every method", _plain(table), _DIGITS, folded=True)]
 
 
 def _segregation(exposure: pd.DataFrame) -> list[Block]:
@@ -91,8 +105,11 @@ def _segregation(exposure: pd.DataFrame) -> list[Block]:
     overall = own[own["income_band"] == "all"]
     settled = overall[overall["equilibrium"].isin(["observed", "baseline", "general"])]
     chart = _plain(settled[["scenario", "household_group", "exposure"]])
+    chart["Scenario"] = chart["Scenario"].str.removesuffix(" (general)")
     title = "Share of neighbors from a household's own group"
-    note = "The baseline is the model's prediction of the observed city. Compare experiments with it."
+    note = (
+        "The baseline is the model's prediction of the observed city. Experiments are in general equilibrium."
+    )
     blocks: list[Block] = [
         Heading("Who lives near whom"),
         bars(title, chart, "Scenario", "Exposure", series="Group", number_format=".0%", note=note, wide=True),

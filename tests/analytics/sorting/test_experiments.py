@@ -115,7 +115,7 @@ def test_an_experiment_equals_the_papers_nested_loops(result, city):
         black @ shares @ composition(shares)[:, 1], abs=1e-5
     )
     assert result["consumption"]["own"]["general_adjusted"]["black"]["distance"] == pytest.approx(
-        black @ (shares * distance).sum(axis=1), abs=1e-4
+        black @ (shares * distance).sum(axis=1) / (black @ distance.any(axis=1)), abs=1e-4
     )
 
 

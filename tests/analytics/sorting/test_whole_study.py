@@ -60,7 +60,7 @@ def test_locations_rings_and_access_from_the_warehouse(wh, study, model, city):
         **{**model, "location": {**zoned, "zone": "neighborhood"}},
         employment_access={"by": "college"},
         rings=[
-            {"totals": ["rooms"], "miles": [2, 4]},
+            {"totals": ["rooms", "rooms * school"], "miles": [2, 4]},
             {
                 "means": ["use=park"],
                 "table": {"query": land},
@@ -75,7 +75,7 @@ def test_locations_rings_and_access_from_the_warehouse(wh, study, model, city):
     graduates = city.households.query("college == 1")[["work_longitude", "work_latitude"]].dropna()
     rooms = ((to_homes >= 2) & (to_homes < 4)) @ (city.homes["rooms"] * city.homes["units"]).to_numpy()
     parks = (distance < 2) @ (places["latitude"] > 0.08).to_numpy(float) / (distance < 2).sum(axis=1)
-    assert np.allclose(built.get_group("rooms_2_4"), rooms)
+    assert np.allclose(built.get_group("rooms_2_4"), rooms) and "rooms_school_2_4" in built.groups
     assert np.allclose(built.get_group("use_park_0_2"), parks, atol=1e-4)
     assert np.allclose(
         built.get_group("employment_access_1"), (1 / (miles(places, graduates) + 1)).sum(axis=1)
