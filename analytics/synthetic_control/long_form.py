@@ -71,7 +71,7 @@ def _predictors(
 
 
 def _find(name: str, units: list[str], key: str, column: str) -> str:
-    """The unit of that name, or the only one that differs from it just by case, leading zeros or how accents are stored."""
+    """The unit of that name, or the only one that matches but for case, leading zeros or the form of accents."""
     if name in units:
         return name
     alike = [unit for unit in units if _folded(unit) == _folded(name)]
