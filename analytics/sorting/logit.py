@@ -15,6 +15,7 @@ from tractwise.common.wording import listed
 
 _MOST_STEPS = 100
 _MOST_HALVINGS = 12
+_MOST_FAILED_CLEARINGS = 6
 _LAST_STEP = 1e-6
 """The search ends at a step this short, in standard errors."""
 _LAST_SAMPLED_STEP = 1e-2
@@ -129,7 +130,7 @@ class _Search:
     def climb(self, last_step: float) -> None:
         """Newton steps, halved until the likelihood rises."""
         is_large = self.sets.cells * len(self.theta) > _LARGE and self.constants_maximize
-        height = self.log_likelihood(self.at)
+        height, failures = self.log_likelihood(self.at), 0
         for _ in track(range(_MOST_STEPS), "First stage"):
             step, length = self._step()
             if length <= last_step:
@@ -140,6 +141,8 @@ class _Search:
                 slack = 1e-12 * abs(height) + self.tolerance * np.abs(self.supply - self.taken).sum()
                 if trial.converged and (reached := self.log_likelihood(trial)) >= height - slack:
                     break
+                if (failures := failures + (not trial.converged)) > _MOST_FAILED_CLEARINGS:
+                    self._cleared(trial)
                 step = step / 2
             else:
                 self._cleared(trial)

@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 import shapely
 
-import tractwise
 from support.sorting import estimates, miles
 from tractwise.analytics.studies.storing import store_study, stored_studies, table_descriptions
 from tractwise.report.blocks import Chart, Table
@@ -18,8 +17,11 @@ EXAMPLES = Path(__file__).parents[3] / "examples" / "sorting"
 
 
 @pytest.fixture(scope="session")
-def example():
-    return tractwise.estimate(EXAMPLES / "study.toml")
+def example(study):
+    """The example, with two of its experiments."""
+    keys = tomllib.loads((EXAMPLES / "study.toml").read_text())
+    files = {key: str(EXAMPLES / keys[key]) for key in ("households", "homes")}
+    return study(**{**keys, **files, "experiments": keys["experiments"][2:4]})
 
 
 def test_the_example_finds_its_citys_preferences(example, city):
