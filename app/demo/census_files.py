@@ -55,7 +55,7 @@ def write_censuses(population: Population, folder: Path) -> None:
         columns = {("GEO_ID", "Geography"): _TRACT + census.geoids} | {
             (variable.format(line), label): count.astype(int)
             for (line, label), count in zip(
-                _CENSUS_LINES.items(), [sum(counts), *counts][:lines], strict=False
+                _CENSUS_LINES.items(), [np.sum(counts, axis=0), *counts][:lines], strict=False
             )
         }
         pd.DataFrame(columns).to_csv(folder / f"DECENNIAL{table}-Data.csv", index=False)
@@ -95,7 +95,9 @@ def write_microdata(population: Population, folder: Path) -> None:
     factors = population.random.choice([1 - 0.5**0.5, 1, 1, 1 + 0.5**0.5], (len(rows), _REPLICATES))
     for year in ONE_YEAR_RELEASES:
         homes = population.in_year(year).iloc[rows].reset_index(drop=True)
-        weight = (homes["weight"] / chance).round().clip(lower=1)
+        weight = (
+            (homes["weight"] / chance * population.random.lognormal(0, 0.08, len(rows))).round().clip(lower=1)
+        )
         owns, cost = homes["owns"], homes["cost"].round()
         income = homes["income"].round(-1)
         burden = (1200 * cost / income).round().clip(1, 101)

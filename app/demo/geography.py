@@ -65,7 +65,7 @@ def _featured_city(random: np.random.Generator) -> tuple[pd.DataFrame, shapely.P
     x, y = x[~corners], y[~corners]
 
     def near(east: float, north: float, reach: float) -> NDArray[np.float64]:
-        return np.exp(-((x + 0.5 - east) ** 2 + (y + 0.5 - north) ** 2) / (2 * reach**2))
+        return np.asarray(np.exp(-((x + 0.5 - east) ** 2 + (y + 0.5 - north) ** 2) / (2 * reach**2)))
 
     angles = np.linspace(0, 2 * np.pi, 40, endpoint=False)
     shore = (1.9 + 0.35 * np.sin(3 * angles + 1))[:, None] * np.column_stack(
@@ -125,7 +125,7 @@ def _placed(shapes: Any, city: int, block_km: float) -> Any:
     def bend(at: NDArray[np.float64]) -> NDArray[np.float64]:
         km = at * block_km
         km += 0.22 * np.sin(km[:, ::-1] * [0.75, 0.6] + km * 0.3)
-        return np.round(_ORIGIN + (km + 25 * np.array(divmod(city, 6))) / _KM_PER_DEGREE, 6)
+        return np.asarray(_ORIGIN + (km + 25 * np.array(divmod(city, 6))) / _KM_PER_DEGREE).round(6)
 
     return shapely.transform(shapes, bend)
 
@@ -143,7 +143,7 @@ def _partition(
 
 def _far_side(zone: NDArray[np.bool_], x: Labels, y: Labels, cut: float) -> NDArray[np.bool_]:
     along = x if np.ptp(x[zone]) > np.ptp(y[zone]) else y
-    return zone & (along > along[zone].min() + cut * np.ptp(along[zone]))
+    return np.asarray(zone & (along > along[zone].min() + cut * np.ptp(along[zone])))
 
 
 def _redrawn(codes: Labels, x: Labels, y: Labels, size: NDArray[np.float64]) -> Labels:

@@ -24,7 +24,7 @@ _TRAITS = {
     "rent": (0.13, 0.05, 0.004),
     "value": (0.22, 0.08, 0.01),
     "apartments": (0.45, 0.1, 0.01),
-    "minority": (0.5, 0.08, 0.005),
+    "minority": (0.5, 0.08, 0.03),
     "sorting": (0.2, 0.08, 0.006),
     "permits": (0.35, 0.25, 0.05),
 }
@@ -35,7 +35,8 @@ Floats = NDArray[np.float64]
 
 def price_level(year: float | Floats) -> Floats:
     """Consumer prices as a multiple of 2019's."""
-    return np.exp(0.018 * (np.asarray(year) - 2019) + 0.11 * np.clip((np.asarray(year) - 2020.5) / 2.5, 0, 1))
+    surge = np.clip((year - 2020.5) / 2.5, 0, 1)
+    return np.asarray(np.exp(0.018 * (year - 2019) + 0.11 * surge))
 
 
 @dataclass
@@ -85,7 +86,7 @@ class Population:
 
     def typical(self, name: str, year: int) -> Floats:
         """Each city's typical income, rent or value, in the dollars of the year."""
-        dollars, real_growth = {"income": (68_000, 0.014), "rent": (1_120, 0.017), "value": (245_000, 0.035)}[
+        dollars, real_growth = {"income": (68_000, 0.014), "rent": (1_270, 0.017), "value": (245_000, 0.035)}[
             name
         ]
         return np.asarray(

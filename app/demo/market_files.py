@@ -52,18 +52,14 @@ def _write_chas(population: Population, survey: Survey, level: str, folder: Path
         12 * homes["cost"] <= 0.3 * 0.3 * area_median(population, survey.year - 2)[homes["city"]]
     )
     (folder := folder / f"{period}-{level}-csv").mkdir()
+    columns = {"source": period, "sumlevel": level, "geoid": f"{level}0000US" + survey.geoids, "st": STATE}
+    # Table 15C counts occupied rentals, and 14B the few that are vacant.
     for table, shares in (("15C", (1, 1)), ("14B", (0.05, 0.02))):
-        columns = {
-            "source": period,
-            "sumlevel": level,
-            "geoid": f"{level}0000US" + survey.geoids,
-            "st": STATE,
-        }
         for line, chosen, share in zip((1, 4), (rented, cheap), shares, strict=True):
             estimate, margin = survey.count(chosen)
             columns[f"T{table}_est{line}"] = 5 * np.round(estimate * share / 5).astype(int)
             columns[f"T{table}_moe{line}"] = np.ceil(margin * share**0.5).astype(int)
-        pd.DataFrame(columns).to_csv(folder / f"Table{table}.csv", index=False)
+    pd.DataFrame(columns).to_csv(folder / "Table14B_15C.csv", index=False)
 
 
 def write_market_series(population: Population, folder: Path) -> None:

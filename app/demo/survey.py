@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from tractwise.db.variables import built_in_bins
 from tractwise.demo.households import RACES, Floats, Population
@@ -88,10 +89,10 @@ class Survey:
             * chosen
         )
         # Rents have a subtotal of those who pay one, and a last line for those who do not.
-        totals = {1: lines} if lines[0] == 2 else {1: [*lines, lines[-1] + 1], 2: lines}
+        totals = {1: [*lines]} if lines[0] == 2 else {1: [*lines, lines[-1] + 1], 2: [*lines]}
         return self.table(name, line, totals)
 
-    def _margin(self, squares: Floats) -> Floats:
+    def _margin(self, squares: NDArray[Any]) -> Floats:
         return np.maximum(np.round(_Z_90 * np.sqrt(squares * self._variance / (1 + self._variance))), 11)
 
 

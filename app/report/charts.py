@@ -355,11 +355,7 @@ def _rows_height(fields: Fields, rows: Spec) -> int:
     step = (
         10 + 12 * len(fields.names("series"))
         if "yOffset" in rows
-        else 28
-        if labels < 10
-        else 18
-        if labels < 20
-        else 15
+        else min(44, max(15, 280 // max(labels, 1)))
     )
     return 48 + step * labels
 

@@ -40,6 +40,7 @@ def zone_map(
     *,
     number_format: str | None = None,
     diverging: bool = False,
+    middle: float = 0,
     classes_of: pd.Series | None = None,
     colors: Mapping[str, str] | None = None,
     margin: str | None = None,
@@ -50,7 +51,7 @@ def zone_map(
 ) -> Chart:
     """Zones in up to five classes of a number, or coloured by a text column. Keep to MOST_ZONES.
 
-    Several `value` columns make a menu. A `diverging` map has its middle class around zero, and `classes_of`
+    Several `value` columns make a menu. A `diverging` map has its middle class around `middle`, and `classes_of`
     lets maps share their classes. `colors` fixes the colour of each text value, and the share in the column
     `strength` fades it. `sites` are drawn on top and become the download: they have Longitude, Latitude and Homes.
     """
@@ -60,7 +61,9 @@ def zone_map(
     if pd.api.types.is_numeric_dtype(cells) and not pd.api.types.is_bool_dtype(cells):
         number_format = number_format or suitable_format(cells, years=False)
         cuts, legend = classes(
-            cells.astype(float) if classes_of is None else classes_of, number_format, diverging=diverging
+            cells.astype(float) if classes_of is None else classes_of,
+            number_format,
+            middle=middle if diverging else None,
         )
         known = cells[np.isfinite(cells.astype(float))]
         fills = pd.Series(

@@ -58,7 +58,7 @@ def _asset(name: str) -> str:
 def _vega() -> str:
     import vl_convert
 
-    return vl_convert.javascript_bundle()
+    return vl_convert.javascript_bundle("window.vegaEmbed = vegaEmbed;")
 
 
 def _charts_json(charts: Iterable[Chart]) -> str:

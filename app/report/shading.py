@@ -10,15 +10,19 @@ from tractwise.report.blocks import Key
 from tractwise.report.formats import formatted
 
 
-def classes(values: pd.Series, number_format: str, *, diverging: bool) -> tuple[list[float], list[Key]]:
+def classes(values: pd.Series, number_format: str, *, middle: float | None) -> tuple[list[float], list[Key]]:
     """The cuts between classes, and each class's key. Classes are about fifths of the zones, cut at round numbers."""
     known = values[np.isfinite(values)]
     if known.nunique() < 2:
         return [], [Key(formatted(only, number_format), theme.SEQUENTIAL[2]) for only in known.unique()]
-    if diverging:
-        inner, outer = (_round(cut, known) for cut in known[known != 0].abs().quantile([0.25, 0.7]))
+    if middle is not None:
+        distances = (known[known != middle] - middle).abs()
+        inner, outer = (_round(cut, known) for cut in distances.quantile([0.25, 0.7]))
         outer = max(outer, 2 * inner)
-        cuts, shades = [-outer, -inner, inner, outer], list(theme.DIVERGING)
+        cuts, shades = (
+            [round(middle + step, 12) for step in (-outer, -inner, inner, outer)],
+            list(theme.DIVERGING),
+        )
     else:
         above_lowest = known[known > known.min()]
         # Where most zones share the lowest value, fifths of them all would be one class.

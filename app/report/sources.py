@@ -35,8 +35,8 @@ def dataset_name(dataset: str) -> str:
     return _DATASETS[dataset][0] if dataset in _DATASETS else dataset.replace("_", " ")
 
 
-def sources_section(db: Engine) -> Section:
-    blocks: list[Block] = []
+def sources_section(db: Engine, notice: str | None) -> Section:
+    blocks: list[Block] = [Paragraph(notice, "warning")] if notice else []
     datasets = db.frame(script("report/datasets"))
     if len(datasets):
         rows = [

@@ -37,7 +37,7 @@ def write(db: Engine, settings: ReportSettings, out: Path) -> Message:
         *([Section("Out of date", [Paragraph(note, "warning") for note in notes], "")] if notes else []),
         *board.sections,
         *(study_section(study, db) for study in studies if study.name not in board.shown_studies),
-        sources_section(db),
+        sources_section(db, settings.notice),
         *filter(None, [crosswalks_section(db, atlas)]),
     ]
     title = settings.title or (

@@ -1,4 +1,4 @@
--- Old counts on new tracts, for the demo. One row per 2020 tract that is not a whole 2000 tract; the first few.
+-- Old counts on new tracts. One row per 2020 tract that is not a whole 2000 tract, up to six.
 with redrawn as (
     select
         target_geoid as geoid,

@@ -25,7 +25,7 @@ members as (
 
 -- Neighborhoods are often tied to their city only through the tracts that feed both.
 fed as (
-    select distinct weights.target_geoid as geoid
+    select weights.target_geoid as geoid
     from weights
     inner join members on weights.source_layer = members.layer and weights.source_geoid = members.geoid
     where weights.target_layer = :layer
@@ -51,7 +51,10 @@ candidates as (
             when place.geom is not null
                 then st_intersects(place.geom, st_pointonsurface(shapes.geom))
             else
-                shapes.geoid in (select members.geoid from members where members.layer = :layer)
+                shapes.geoid in (
+                    select members.geoid from members
+                    where members.layer = :layer
+                )
                 or shapes.geoid in (select fed.geoid from fed)
         end as is_inside
     from tractwise_store.shapes

@@ -142,7 +142,10 @@ def _choice(readings: Readings) -> list[Chart]:
         for race, label in ({"": "All"} | RACES | {"other": "Other"}).items()
     }
     renters = {HEADLINE: "All households"} | {race: f"{label} households" for race, label in RACES.items()}
-    owning = "homeownership_rate" if len(readings.own("homeownership_rate")) else "homeownership_by_race"
+    owning = (
+        trend(readings, name, "Homeownership by race and ethnicity", RACES)
+        for name in ("homeownership_rate", "homeownership_by_race")
+    )
     return [
         *group_map(
             readings,
@@ -154,11 +157,11 @@ def _choice(readings: Readings) -> list[Chart]:
         *group_map(
             readings,
             "rent_affordable",
-            "Is the median rent affordable at a group's median income?",
+            "Where the median rent is affordable at a group's median income",
             renters,
             flags=("Affordable", "Not affordable"),
         ),
-        *trend(readings, owning, "Homeownership by race and ethnicity", RACES),
+        *next(filter(None, owning), []),
     ]
 
 
@@ -177,7 +180,7 @@ def _races(readings: Readings) -> list[Chart]:
     note = "Under 1, a zone has fewer households of color than its incomes alone would predict."
     return [
         *_plurality_map(readings),
-        *headline_maps(readings, "households_of_color_ratio", coarse=True, note=note),
+        *headline_maps(readings, "households_of_color_ratio", coarse=True, middle=1, note=note),
         *trend(readings, "racial_composition", labels=RACES, stacked=True),
     ]
 

@@ -1,6 +1,5 @@
 """Charts and maps of an indicator's rows. Each function gives no chart where there are no rows."""
 
-import os.path
 from collections.abc import Mapping
 
 import pandas as pd
@@ -34,8 +33,9 @@ def chosen(rows: pd.DataFrame, labels: Labels | None) -> pd.DataFrame:
     if labels is None:
         names = sorted(rows["breakdown"].unique())[: len(theme.CATEGORIES)]
         # A table loaded by a column names its variables like median_rent_studio and median_rent_house.
-        shared = os.path.commonprefix(names).rfind("_") + 1 if len(names) > 1 else 0
-        labels = {name: in_words(name[shared:]) for name in names}
+        stems = {name.rpartition("_")[0] + "_" for name in names}
+        shared = stems.pop() if len(stems) == 1 < len(names) else ""
+        labels = {name: in_words(name.removeprefix(shared)) for name in names}
     position = rows["breakdown"].map({name: at for at, name in enumerate(labels)}).dropna()
     rows = rows.loc[position.sort_values(kind="stable").index]
     return rows.assign(group=rows["breakdown"].map(labels))
@@ -94,6 +94,8 @@ def over_time(
             )
         ]
     if stacked and is_yearly:
+        is_used = data.groupby("Group")[value].transform("any")
+        data = data[is_used] if is_used.any() else data
         note = f"{note} {credit(rows)}".strip()
         return [columns(title, data, time, value, series="Group", number_format=number_format, note=note)]
     banded = groups <= _MOST_BANDS
@@ -131,7 +133,13 @@ def trend(
 
 
 def headline_maps(
-    readings: Readings, name: str, *, coarse: bool = False, earlier: bool = False, note: str = ""
+    readings: Readings,
+    name: str,
+    *,
+    coarse: bool = False,
+    earlier: bool = False,
+    middle: float | None = None,
+    note: str = "",
 ) -> list[Chart]:
     """The latest period, after one five years before it if `earlier`. Both then share their classes."""
     if (found := readings.mapped(name, coarse=coarse)) is None:
@@ -148,6 +156,8 @@ def headline_maps(
             indicator.axis_title,
             number_format=indicator.number_format,
             margin=MARGIN,
+            diverging=middle is not None,
+            middle=middle or 0,
             classes_of=pd.concat(periods)["value"],
             note=map_note(view, period, note),
         )

@@ -14,7 +14,7 @@ HEADLINE = ""
 """The breakdown of a headline row. Frames hold it in place of NULL, which cannot be grouped or compared."""
 
 _COLUMNS = """geoid, indicator, dataset, period_start, period_end, coalesce(breakdown, '') as breakdown,
-    coalesce(source_layer, '') as source_layer, value, moe, note"""
+    coalesce(source_layer, '') as source_layer, value, moe, note, noise_bias"""
 _UNITS = {
     "share": (".1%", "Share"),
     "index": (".3f", "Index"),

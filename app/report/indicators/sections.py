@@ -18,6 +18,7 @@ from tractwise.report.indicators.readings import HEADLINE, Indicator, Readings, 
 from tractwise.report.studies.synthetic_control import SyntheticControl
 
 _MOST_RANKED = 300
+_NOTICEABLE_BIAS = 0.0005
 _CORE, _MORE = "Core indicators", "More indicators"
 
 
@@ -153,7 +154,7 @@ class Story:
     def level(self) -> tuple[str, str]:
         """The latest value, and its margin and period."""
         last = self.rows.iloc[-1]
-        margin = f"± {self._size(last['moe'])}, " if pd.notna(last["moe"]) else ""
+        margin = f"±\N{NO-BREAK SPACE}{self._size(last['moe'])}, " if pd.notna(last["moe"]) else ""
         return formatted(last["value"], self.indicator.number_format), f"{margin}{last['period']}"
 
     def _size(self, amount: float) -> str:
@@ -177,6 +178,11 @@ class Story:
             if pd.notna(last["note"]) and last["note"]
             else []
         )
+        if last["noise_bias"] >= _NOTICEABLE_BIAS:
+            notes.append(
+                "Sampling noise makes places look more segregated than they are. It adds about "
+                f"{self._size(last['noise_bias'])} to the latest value."
+            )
         return [
             *(control.findings() if control else []),
             Figures(figures),
@@ -193,7 +199,10 @@ class Story:
         details = (
             []
             if math.isnan(margin)
-            else [f"{'Beyond' if abs(change) > margin else 'Within'} its margin of ± {self._size(margin)}"]
+            else [
+                f"{'Beyond' if abs(change) > margin else 'Within'} its margin of "
+                f"±\N{NO-BREAK SPACE}{self._size(margin)}"
+            ]
         )
         if self.indicator.axis_title == "Dollars":
             details.append("not adjusted for inflation" if details else "Not adjusted for inflation")
@@ -206,7 +215,8 @@ class Story:
     def _standing(self, last: pd.Series) -> tuple[list[Figure], list[Chart]]:
         place, indicator = self.readings.place, self.indicator
         others = self.readings.alongside(last, self.peers.geoids)
-        if len(others) < 3:
+        # A rank among the few peers that happen to have a value would mislead.
+        if len(others) < max(3, len(self.peers.geoids or ()) / 2):
             return [], []
         rank = int((others["value"] > last["value"]).sum()) + 1
         figure = Figure(

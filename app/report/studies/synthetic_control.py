@@ -1,5 +1,6 @@
 """A synthetic control: the two lines, the placebos, the donors and the checks."""
 
+import re
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
@@ -20,6 +21,8 @@ _MOST_LISTED = 50
 _SMALLEST_WEIGHT = 0.0005
 # Abadie, Diamond and Hainmueller (2010) draw no placebo whose squared error is over 20 times the treated unit's.
 _POOR_FIT = 20
+# Readers of the page have no study file to edit.
+_STUDY_KEY_HINT = re.compile(r" Set \w+ to [^.]*\.$")
 
 
 def section(study: StoredStudy, db: Engine) -> Section:
@@ -64,12 +67,14 @@ class SyntheticControl:
 
     @property
     def _start(self) -> tuple[Any, str]:
-        return self.result["start"], f"Start: {_moment(self.result['start'])}"
+        return self.result["start"], f"Tested from {_moment(self.result['start'])}"
 
     def verdict(self) -> str:
         """The size of the gap and the p-value, in words."""
         result, gap = self.result, self.result["mean_gap"]
         size = gap_text(abs(gap), self.number_format).lstrip("+")
+        if self.outcome in ("Homes", "Households"):
+            size += f" {self.outcome.lower()}"
         finding = (
             f"From {_moment(result['start'])} on, {self.treated} averaged {size} {'above' if gap >= 0 else 'below'} "
             "its synthetic control, the blend of other places that tracked it most closely until then."
@@ -150,12 +155,13 @@ class SyntheticControl:
     def details(self) -> list[Block]:
         tables = dict(self.result.tables)
         # In a national warehouse, thousands of small places fail the population rule.
-        by_size = tables["dropped"]["rule"] == "population"
-        notes = list(self.result.notes)
+        by_size = tables["dropped"]["rule"].isin(["population", "unknown_population"])
+        notes = [_STUDY_KEY_HINT.sub("", note) for note in self.result.notes]
         if by_size.sum() > _MOST_LISTED:
             tables["dropped"] = tables["dropped"][~by_size]
             notes.append(
-                f"{counted(int(by_size.sum()), 'place')} outside the population range were also left out of "
+                f"{counted(int(by_size.sum()), 'place')} whose population is unknown or out of range were "
+                "also left out of "
                 "the donor pool."
             )
         gap = "+" + self.number_format
@@ -239,7 +245,8 @@ class SyntheticControl:
         )
         shown = data[data["Weight"] >= _SMALLEST_WEIGHT].head(_MOST_DONORS)
         rest = data["Weight"].iloc[len(shown) :]
-        note = f"The other {counted(len(rest), 'donor')}: {rest.sum():.1%} in all." if len(rest) else ""
+        share = "no weight" if rest.sum() == 0 else f"{rest.sum():.1%} in all"
+        note = f"The other {counted(len(rest), 'donor')}: {share}." if len(rest) else ""
         chart = bars(
             f"What synthetic {self.treated} is made of",
             shown,
