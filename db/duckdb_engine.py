@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -46,7 +47,9 @@ class DuckDBEngine(Engine):
             except duckdb.ConnectionException:
                 # A reader must join on the terms of a writer that this same process has open.
                 self._connection = duckdb.connect(path, config=_CONFIG)
-            self._connection.execute(f"set memory_limit = '{_MEMORY_LIMIT}'; set enable_progress_bar = false")
+            self._connection.execute(
+                f"set memory_limit = '{_memory_limit()}'; set enable_progress_bar = false"
+            )
 
     def answer(self, sql: str, /, **values: object) -> Answer:
         with self._errors():
@@ -125,6 +128,13 @@ class DuckDBEngine(Engine):
             raise _explained(str(error), self.location) from error
 
 
+def _memory_limit() -> str:
+    limit = os.environ.get("TRACTWISE_MEMORY_LIMIT") or _MEMORY_LIMIT
+    if not re.fullmatch(r"[\d.]+ ?[MG]i?B", limit, re.IGNORECASE):
+        raise TractwiseError(f'TRACTWISE_MEMORY_LIMIT is "{limit}". Write it like 12GB.')
+    return limit
+
+
 def _explained(message: str, path: str) -> TractwiseError:
     if re.search("Could not set lock|being used by another process|different configuration", message):
         holder = re.search(r"held in (\S+ \(PID \d+\))", message)
@@ -135,6 +145,11 @@ def _explained(message: str, path: str) -> TractwiseError:
     if re.search("No space left|File too large|Disk quota|not enough space", message):
         return TractwiseError(
             f"the disk that holds {path} is full. What was loaded earlier is whole. Free some space and try again."
+        )
+    if message.startswith("Out of Memory") or "failed to pin block" in message:
+        return TractwiseError(
+            f"DuckDB ran out of its {_memory_limit()} of memory. What was loaded earlier is whole. "
+            "Set TRACTWISE_MEMORY_LIMIT to more, like 12GB, and try again."
         )
     if "not a valid DuckDB database" in message:
         return TractwiseError(

@@ -6,7 +6,7 @@ many views share are described once, in sql/views/columns.toml.
 
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from graphlib import TopologicalSorter
@@ -57,12 +57,16 @@ def publish_packaged_views(db: Engine) -> None:
 
 def publish(db: Engine, view: View) -> None:
     """Create or replace a view. Replacing keeps grants and dependent views, if columns are only appended."""
+    db.execute(f"create or replace view {qualified(db, view.name)} as {view.query}")
+    comment(db, view)
+
+
+def comment(db: Engine, view: View, skip: Container[str] = ()) -> None:
     name = qualified(db, view.name)
-    db.execute(f"create or replace view {name} as {view.query}")
     comments = [f"comment on view {name} is {literal(view.description)}"] + [
         f"comment on column {name}.{identifier(column)} is {literal(description)}"
         for column in view_columns(db, view.name)
-        if (description := view.describe(column))
+        if column not in skip and (description := view.describe(column))
     ]
     db.answer(";\n".join(comments))  # In one round trip, since a wide view has hundreds.
 

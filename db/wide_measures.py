@@ -28,6 +28,7 @@ FIXED_COLUMNS = (
     "geom",
 )
 _COMPANIONS = ("", "_moe", "_year")
+_MOST_BREAKDOWNS = 6
 _LONGEST_STEM = 54
 _SPAN_WORDS = {"years": "", "month": "monthly", "trailing": "trailing", "part-year": "part year"}
 
@@ -54,6 +55,7 @@ def extend_measures(db: Engine) -> tuple[dict[str, list[Measure]], set[str]]:
         (m.layer, m.kind, m.measure, m.breakdown, m.dataset, m.span) for own in measures.values() for m in own
     }
     offers = db.records(script("wide/offered_indicators")) + db.records(script("wide/offered_variables"))
+    offers = _without_tabulations(offers)
     waiting = {}
     for offer in offers:
         offer["span"] = _span(offer["period_start"], offer["period_end"])
@@ -73,6 +75,19 @@ def extend_measures(db: Engine) -> tuple[dict[str, list[Measure]], set[str]]:
     db.insert("wide_measures", [asdict(measure) for measure in new])
     _extend_years(db, {(offer["layer"], offer["period_end"].year) for offer in offers})
     return measures, full
+
+
+def _without_tabulations(offers: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    """A contextual series with many breakdowns is a table of its own, and would bury the other columns."""
+    breakdowns = defaultdict(set)
+    for offer in offers:
+        if offer["breakdown"] and not offer["is_core"]:
+            breakdowns[offer["layer"], offer["measure"]].add(offer["breakdown"])
+    return [
+        offer
+        for offer in offers
+        if not offer["breakdown"] or len(breakdowns[offer["layer"], offer["measure"]]) <= _MOST_BREAKDOWNS
+    ]
 
 
 def _extend_years(db: Engine, offered: set[tuple[str, int]]) -> None:

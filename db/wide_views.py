@@ -4,10 +4,10 @@ import hashlib
 from collections.abc import Sequence
 from functools import partial
 
-from tractwise.db.engine import Engine
+from tractwise.db.engine import STORE_SCHEMA, Engine
 from tractwise.db.layers import Layer, all_layers
 from tractwise.db.scripts import identifier, literal, script, with_placeholders
-from tractwise.db.views import View, publish, qualified
+from tractwise.db.views import View, comment, publish, qualified
 from tractwise.db.wide_measures import MOST_MEASURES, MOST_VARIABLES, MOST_YEARS, Measure, extend_measures
 
 SUFFIXES = ("_profile", "_history", "_profile_nogeom", "_history_nogeom")
@@ -50,8 +50,9 @@ def publish_wide_views(db: Engine) -> list[str]:
 
 
 def drop_wide_views(db: Engine, layer: str) -> None:
-    for suffix in SUFFIXES:
+    for suffix in reversed(SUFFIXES):
         db.execute(f"drop view if exists {qualified(db, layer + suffix)}")
+        db.execute(f"drop view if exists {_private(layer + suffix)}")
 
 
 def wide_views(engine: str, layer: Layer, measures: Sequence[Measure]) -> list[View]:
@@ -75,11 +76,35 @@ def _publish_layer(db: Engine, layer: Layer, measures: Sequence[Measure], earlie
             db.redefine(partial(drop_wide_views, db, layer.name))  # A column cannot change its type in place.
     for view in views:
         with db.transaction():
-            db.redefine(partial(publish, db, view))
+            db.redefine(partial(_publish_thin if db.name == "duckdb" else publish, db, view))
     with db.transaction():
         db.execute("delete from tractwise_store.wide_layers where layer = :layer", layer=layer.name)
         db.insert("wide_layers", [{"layer": layer.name, "definition": definition}])
     return True
+
+
+def _publish_thin(db: Engine, view: View) -> None:
+    """DuckDB copies a view's whole query for each comment, so the long query is kept in a private view.
+
+    The public one follows it as it grows and keeps its comments, and only new columns need theirs.
+    """
+    private = _private(view.name.removesuffix("_nogeom"))
+    is_twin = view.name.endswith("_nogeom")
+    if not is_twin:
+        db.execute(f"create or replace view {private} as {view.query}")
+    columns = "* exclude (geom)" if is_twin else "*"
+    db.execute(f"create view if not exists {qualified(db, view.name)} as select {columns} from {private}")
+    commented = db.column(
+        "select column_name from duckdb_columns() "
+        "where schema_name = :schema and table_name = :view and comment is not null",
+        schema=db.view_schema,
+        view=view.name,
+    )
+    comment(db, view, skip=set(commented))
+
+
+def _private(view: str) -> str:
+    return f"{STORE_SCHEMA}.{identifier(f'wide {view}')}"
 
 
 def _view(layer: str, suffix: str, measures: Sequence[Measure], geom: str | None) -> View:

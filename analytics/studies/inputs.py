@@ -81,6 +81,8 @@ def _text(cells: pd.Series) -> pd.Series:
 def _numbers(cells: pd.Series, origin: str) -> pd.Series:
     import pandas as pd
 
+    if cells.dtype.kind not in "fiub":  # R and pandas write flags as words.
+        cells = cells.astype("string").replace({"(?i)^true$": "1", "(?i)^false$": "0"}, regex=True)
     numbers = pd.to_numeric(cells, errors="coerce").astype("float64")
     if (unfit := cells.notna() & ~(numbers.abs() < float("inf"))).any():
         row = int(unfit.to_numpy().argmax())

@@ -100,7 +100,7 @@ def test_every_view_and_column_has_a_comment(wh, load):
     load(2019, people=[1, 2])
     db = wh._open()
     if db.name == "duckdb":
-        query = "select table_name, column_name, c.comment, v.comment from duckdb_columns() as c join duckdb_views() as v on c.table_oid = v.view_oid where not v.internal"  # noqa: E501
+        query = "select table_name, column_name, c.comment, v.comment from duckdb_columns() as c join duckdb_views() as v on c.table_oid = v.view_oid where not v.internal and v.schema_name = 'main'"  # noqa: E501
     else:
         query = """select relname, attname, col_description(oid, attnum), obj_description(oid, 'pg_class')
             from pg_class join pg_attribute on attrelid = oid where relnamespace = 'tractwise'::regnamespace"""
