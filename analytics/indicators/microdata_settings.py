@@ -12,13 +12,13 @@ Dollars = Annotated[float, Field(ge=1000)]
 class Mortgage(Settings):
     """The loan that decides what a household can buy. Rates are shares per year."""
 
-    debt_to_income: float = Field(0.3, gt=0, le=1)
-    down_payment: float = Field(0.1, ge=0, lt=1)
-    term_years: int = Field(30, ge=1, le=100)
-    interest_rate: float | None = Field(None, ge=0, lt=0.5)
-    property_tax_rate: float = Field(0.0136, ge=0, lt=0.25)
-    insurance_rate: float = Field(0.01, ge=0, lt=0.25)
-    monthly_hazard_insurance: float = Field(150, ge=0)
+    debt_to_income: float = Field(default=0.3, gt=0, le=1)
+    down_payment: float = Field(default=0.1, ge=0, lt=1)
+    term_years: int = Field(default=30, ge=1, le=100)
+    interest_rate: float | None = Field(default=None, ge=0, lt=0.5)
+    property_tax_rate: float = Field(default=0.0136, ge=0, lt=0.25)
+    insurance_rate: float = Field(default=0.01, ge=0, lt=0.25)
+    monthly_hazard_insurance: float = Field(default=150, ge=0)
 
 
 class MicrodataSettings(Settings):

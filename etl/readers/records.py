@@ -58,13 +58,12 @@ class RecordsReader(RecordReader):
 
 def _named_columns(file: RecordFile) -> dict[str, str]:
     """The file's columns, or those that were asked for, by their names in the view."""
-    renamed = {require_column(file.columns, old, file.shown): new for old, new in file.options.rename.items()}
     chosen = (
         [*file.options.columns, *filter(None, [file.options.id])] if file.options.columns else file.columns
     )
     found: dict[str, str] = {}
     for column in (require_column(file.columns, name, file.shown) for name in chosen):
-        name = plain_name(renamed.get(column, column))
+        name = plain_name(file.renames.get(column, column))
         if not name or len(name.encode()) > _MAX_NAME_BYTES or found.setdefault(name, column) != column:
             raise TractwiseError(
                 f'{file.shown}: column "{column}" would be called "{name}", which is empty, too long or taken. '

@@ -10,11 +10,11 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from tractwise.common.columns import require_column
+from tractwise.common.columns import find_column, require_column
 from tractwise.common.errors import TractwiseError
 from tractwise.common.tabular.numbers import NumberStyle, parse_numbers
 from tractwise.common.wording import listed
-from tractwise.etl.readers.base import Source
+from tractwise.etl.readers.base import STRUCTURAL_NAME, Source
 
 Spellings = Mapping[str, str]
 """For each field, the other names that its column may have, separated by spaces. The first one found wins."""
@@ -47,18 +47,16 @@ class RecordFile:
         return []
 
     @cached_property
+    def renames(self) -> dict[str, str]:
+        """The new name of each column that `--rename` names. A table has already taken some, like year."""
+        asked = self.options.rename.items()
+        return {column: new for old, new in asked if (column := find_column(self.columns, old, new))}
+
+    @cached_property
     def named(self) -> dict[str, str]:
         """Each column by its plain name, after `--rename`."""
-        renames = {old.strip().lower(): new for old, new in self.options.rename.items()}
-        kept = {
-            plain_name(column): column for column in reversed(self.columns) if column.lower() not in renames
-        }
-        given = {
-            plain_name(renames[column.lower()]): column
-            for column in self.columns
-            if column.lower() in renames
-        }
-        return kept | given
+        kept = {plain_name(column): column for column in reversed(self.columns) if column not in self.renames}
+        return kept | {plain_name(new): column for column, new in self.renames.items()}
 
     def find(self, spellings: Spellings) -> dict[str, str]:
         """The column of each field that the file has."""
@@ -77,8 +75,9 @@ class RecordFile:
 
     def read(self, found: Mapping[str, str]) -> pd.DataFrame:
         """Text under the names of the fields, indexed by the row's number in the file."""
-        for old in self.options.rename:
-            require_column(self.columns, old, self.shown)
+        for old, new in self.options.rename.items():
+            if not (STRUCTURAL_NAME.fullmatch(new) and new in self.renames.values()):
+                require_column(self.columns, old, self.shown)
         wanted = list(dict.fromkeys(found.values()))
         if self.is_map:
             text = self.shapes[wanted].astype("string[pyarrow]").apply(lambda cells: cells.str.strip())

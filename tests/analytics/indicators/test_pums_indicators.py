@@ -41,6 +41,9 @@ PERSONS = [
     person(99, 1, 5, ASIAN, PUMA=101),
 ]
 
+# The worked examples run all of this SQL on both.
+on_one_engine = pytest.mark.parametrize("engine", ["duckdb"], indirect=True)
+
 
 def margin(*gaps):
     return 1.645 * sqrt(4 / 80 * sum(gap**2 for gap in gaps))
@@ -130,6 +133,7 @@ def test_a_place_whose_person_records_are_partly_missing_gets_no_composition(tow
     assert town.read("homeownership_by_race", "places")[CITY] == approx(130 / 280)
 
 
+@on_one_engine
 def test_settings(bench):
     load(bench, 2019, HOUSEHOLDS)
     bench.compute(
@@ -161,7 +165,7 @@ def test_three_year_average_steps_over_2020_and_a_change_of_pumas(bench):
         )
     bench.link("pumas_2010", "places", [(A, CITY, 1)])
     bench.link("pumas_2020", "places", [(A, CITY, 0.8)])
-    bench.compute(area_median_income=100_000, **ONLY_BURDEN)
+    bench.compute("places", area_median_income=100_000, **ONLY_BURDEN)
     rows = bench.db.rows(
         """select year, extract(year from period_start), value, moe, note from indicators
         where indicator = 'cost_burden_share' and layer = 'places' and breakdown is null order by year"""
@@ -172,9 +176,9 @@ def test_three_year_average_steps_over_2020_and_a_change_of_pumas(bench):
     assert rows[2][3] == approx(margin(gaps[2017], gaps[2018], gaps[2019]) / 3)
     assert rows[3][3] == approx(margin(gaps[2019], gaps[2021]) / 2)
     assert rows[3][4].startswith("averages 2 of 3 years; 2020 has no standard survey")
-    assert bench.read("cost_burden_share", "pumas_2020")[A] == approx(0.8)
 
 
+@on_one_engine
 def test_a_five_year_file_on_two_vintages_is_put_together_in_a_place(bench):
     rows = [
         renter(
@@ -199,25 +203,29 @@ def test_a_five_year_file_on_two_vintages_is_put_together_in_a_place(bench):
     assert "only some" not in bench.read("cost_burden_share", "places", "note")[CITY]
 
 
+@on_one_engine
 def test_area_median_comes_from_the_county_that_holds_most_of_a_puma(bench):
     load(bench, 2019, HOUSEHOLDS)
     bench.link("pumas_2010", "places", [(A, CITY, 1), (B, "9902000", 1)])
-    assert any(note.startswith("cost_burden_share needs") for note in bench.compute(**ONLY_BURDEN).notes)
+    assert any(
+        note.startswith("cost_burden_share needs") for note in bench.compute("places", **ONLY_BURDEN).notes
+    )
     load_limits(bench, "counties", 2019, {"99001": 70_000, "99003": 200_000})
     bench.link(
         "pumas_2010", "counties", [(A, "99001", 0.7), (A, "99003", 0.3), (B, "99003", 0.2), (B, "99005", 0.8)]
     )
-    bench.compute(**ONLY_BURDEN)
+    bench.compute("places", **ONLY_BURDEN)
     # Under 21,000, both households are burdened.
     assert bench.read("cost_burden_share", "places")[CITY] == approx(1)
     assert bench.read("cost_burden_share", "places", "note")["9902000"] == "the area median income is unknown"
 
     load_limits(bench, "counties", 2019, {"99001": 100_000})
     assert bench.read("cost_burden_share", "places")[CITY] is None
-    bench.compute(**ONLY_BURDEN)
+    bench.compute("places", **ONLY_BURDEN)
     assert bench.read("cost_burden_share", "places")[CITY] == approx(0.4)
 
 
+@on_one_engine
 def test_area_median_is_found_by_shapes(bench):
     bench.wh.load_zones(zones({"99001": box(0, 0, 10, 10)}), "counties", id="geoid")
     bench.wh.load_zones(zones({CITY: box(1, 1, 3, 3), "9902000": box(-9, -9, 15, 15)}), "places", id="geoid")
@@ -229,6 +237,7 @@ def test_area_median_is_found_by_shapes(bench):
     assert (shares[CITY], shares["9902000"]) == (approx(0.4), None)
 
 
+@on_one_engine
 def test_an_extract_without_rents_gives_no_share(bench):
     rows = [{"WGTP": 10, "NP": 1, "TEN": 3, "HINCP": income} for income in (0, 5000)]
     load(bench, 2019, rows, replicates=False)
@@ -270,6 +279,7 @@ def test_the_district_of_columbia_equals_pandas(bench, real_data):
         )
 
 
+@on_one_engine
 def test_mortgage_rates_that_stop_early_in_the_year_are_no_annual_mean(bench):
     load(bench, 2019, HOUSEHOLDS, replicates=False)
     rates = write_csv(

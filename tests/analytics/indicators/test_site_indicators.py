@@ -10,6 +10,9 @@ from support.pums import owner, renter, write_pums
 
 CITY, SUBURB, TOWN, SILENT = "9901000", "9902000", "9903000", "9904000"
 
+# The worked examples run all of this SQL on both.
+on_one_engine = pytest.mark.parametrize("engine", ["duckdb"], indirect=True)
+
 
 def load_sites(bench, name, places, layer="places", **columns):
     """`places` holds each site's kilometres east and north, or None."""
@@ -178,6 +181,7 @@ def test_a_new_file_of_records_makes_every_layer_stale_and_a_border_point_counts
     assert bench.read("new_plex_units", "squares") == {"a": 2, "b": 2, "c": 0}
 
 
+@on_one_engine
 def test_records_without_points_follow_a_crosswalk(bench):
     path = write_csv(
         bench.folder / "permits.csv", permit_id=[1, 2], geoid=["t1", "t2"], year=[2020] * 2, units=[4, 2]
@@ -189,6 +193,7 @@ def test_records_without_points_follow_a_crosswalk(bench):
     assert "spread by a crosswalk" in bench.read("new_plex_units", "wards", "note")["w1"]
 
 
+@on_one_engine
 def test_minneapolis_permits_add_up_to_the_councils_own_totals(bench, real_data):
     folder = real_data / "tables/metcouncil"
     bench.wh.load_table(folder / "residential_permits.csv", "places")
@@ -200,12 +205,14 @@ def test_minneapolis_permits_add_up_to_the_councils_own_totals(bench, real_data)
     assert ours == dict(zip(totals["YEAR"], totals["QUANTITY"], strict=True))
 
 
+@on_one_engine
 def test_plexes_from_the_permits_survey(bench):
     bench.load("places", [CITY, SUBURB], 2019, "permits", units_2=[4, 2], units_3_4=[7, None])
     bench.compute()
     assert bench.read("new_plex_units", "places") == {CITY: 11, SUBURB: None}
 
 
+@on_one_engine
 def test_lihtc_counts_new_construction_and_leaves_unknown_bands_empty(bench, real_data):
     path = real_data / "tables/hud_lihtc/HUD LIHTC database extract 12-13-2022.csv"
     city = gpd.GeoDataFrame(

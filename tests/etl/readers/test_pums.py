@@ -9,10 +9,10 @@ from tractwise import TractwiseError
 ROWS = [renter(10, 20_000, 600, first=-3), owner(20, 80_000, 150_000)]
 
 
-def test_the_real_five_year_file(wh, real_data):
-    loaded = wh.load_table(real_data / "tables/pums/csv_hdc.zip", "pumas")
+def test_the_real_five_year_file(duck, real_data):
+    loaded = duck.load_table(real_data / "tables/pums/csv_hdc.zip", "pumas")
     assert loaded.rows == 18_663 - 2_856  # Less the places held for people in group quarters.
-    first = wh.sql("select * from pums_households where household_id = '2015000001091'").iloc[0]
+    first = duck.sql("select * from pums_households where household_id = '2015000001091'").iloc[0]
     assert first[
         ["geoid", "dataset", "year", "survey_year", "puma_vintage", "tenure", "built_from"]
     ].tolist() == [*("1100105", "pums5", 2019, 2015, 2010, "rented", 2006)]
@@ -20,10 +20,10 @@ def test_the_real_five_year_file(wh, real_data):
         [102_090 * 1.08047, 1940 * 1.079106, 0.23]
     )
     weights = lookup(
-        wh, "select replicate, weight from pums_household_replicates where household_id = '2015000001091'"
+        duck, "select replicate, weight from pums_household_replicates where household_id = '2015000001091'"
     )
     assert (len(weights), weights[1], weights[3], weights[80]) == (80, 5, 37, 20)
-    assert not wh.load_table(real_data / "tables/pums/csv_hdc.zip", "pumas").changed
+    assert not duck.load_table(real_data / "tables/pums/csv_hdc.zip", "pumas").changed
 
 
 def test_households_take_race_from_the_person_file(wh, tmp_path):

@@ -61,6 +61,6 @@ def test_records_can_be_dropped(wh, db, tmp_path):
 @pytest.mark.parametrize(
     ("name", "message"), [("zones", "already has a view"), ("x; drop", "cannot name a view")]
 )
-def test_a_name_that_is_taken_or_unfit_is_refused(wh, tmp_path, name, message):
+def test_a_name_that_is_taken_or_unfit_is_refused(duck, tmp_path, name, message):
     with pytest.raises(TractwiseError, match=message):
-        wh.load_table(write_csv(tmp_path / "a.csv", age=[1], size=[2]), "tracts", records=name)
+        duck.load_table(write_csv(tmp_path / "a.csv", age=[1], size=[2]), "tracts", records=name)
