@@ -99,7 +99,7 @@ def reliability(sample: Sample, seeds: int) -> None:
     """How often each search ends near the best fit that any of them finds, over every city."""
     groups = {
         "global": [Search(seed=seed) for seed in range(seeds)],
-        "global, effort 10": [Search(effort=10, seed=seeds)],
+        "global, effort 5": [Search(effort=5, seed=seeds)],
         "fed": [Search("fed")],
     }
     cases = [case(sample, city) for city in range(len(sample.outcomes))]
