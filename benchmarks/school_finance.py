@@ -1,6 +1,7 @@
 """CPU time of one school-finance equilibrium and of a whole estimation, at 83 districts and at ten times as many.
 
-The peer is SciPy's general root finder (MINPACK's hybrid method), given the same equations and the same start.
+The peer is SciPy's general root finder (MINPACK's hybrid method), given the same equations. It fails from equal
+prices, so it starts where our solver is within 0.1% of the answer.
 """
 
 import argparse
@@ -21,7 +22,7 @@ REPEATS = 10
 def by_minpack(metro: Metro, policy: Policy, parameters: Parameters) -> np.ndarray | None:
     """The prices, or None if it fails."""
     market = Market(metro, policy)
-    start = market.solve(parameters, max_iterations=1).state
+    start = market.solve(parameters, tolerance=1e-3).state
     with np.errstate(all="ignore"):
         found = root(lambda state: market.step(state) - state, start, tol=1e-11)
     return np.exp(found.x[: len(metro.neighborhoods)]) if np.abs(found.fun).max() < 1e-8 else None

@@ -8,9 +8,14 @@ import pandas as pd
 
 REGION_YEAR = ["region", "year"]
 
+_PRECISION = 2.0**36
+
 
 def income_ranks(panel: pd.DataFrame, income: pd.Series) -> pd.Series:
     """The average rank within the region and year, over the number of zones there that have an income."""
+    # Zones cut from one old tract share its mean, but for rounding that must not break their tie.
+    mantissa, exponent = np.frexp(income)
+    income = np.ldexp((mantissa * _PRECISION).round() / _PRECISION, exponent)
     return income.groupby([panel[key] for key in REGION_YEAR]).rank(method="average", pct=True)
 
 

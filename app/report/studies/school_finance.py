@@ -115,8 +115,8 @@ def _policies(scenarios: pd.DataFrame, groups: pd.DataFrame, districts: pd.DataF
         by_income("Achievement by income", "achievement", "School quality", groups),
         by_income("House prices by income", "price", "Yearly price before tax", groups),
     ]
-    if not (changes := groups[~groups["scenario"].isin(_YEARS)]).empty:
-        blocks.append(by_income("Who gains", "welfare_change", "Welfare change a year", changes))
+    if not groups["scenario"].isin(_YEARS).all():
+        blocks.append(by_income("Who gains", "welfare_change", "Welfare change a year", groups))
     table = named(districts, _DISTRICT_COLUMNS)
     return [
         *blocks,

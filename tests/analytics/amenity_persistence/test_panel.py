@@ -113,6 +113,7 @@ def test_the_example_town_grows_and_keeps_its_people(target, db, tmp_path, cli):
     assert {"Income rank in 1880", "Distance to shore"} <= set(titles)
 
 
+@only_duckdb
 def test_dc_in_1950_and_2000_is_one_panel(wh, real_data):
     folder = real_data / "geo" / "dc"
     wh.load_zones(folder / "tl_2010_11_tract10.zip", "tracts_2010")

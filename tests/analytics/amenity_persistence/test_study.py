@@ -155,6 +155,13 @@ def test_incomes_of_different_kinds_are_never_ranked_together(ragged, run):
     assert found["anchoring"] == run(ragged)["anchoring"]
 
 
+def test_rounding_in_a_crosswalk_breaks_no_tie(ragged, run):
+    weights = np.random.default_rng(0).random(len(ragged))
+    moved = ragged.assign(income=ragged["income"] * weights / 3 / weights)
+    assert moved["income"].nunique() > ragged["income"].nunique()
+    assert run(moved)["anchoring"] == run(ragged)["anchoring"]
+
+
 def test_attributes_supply_what_the_panel_lacks(ragged, run, tmp_path):
     fixed = ragged.drop_duplicates("tract")
     write_csv(tmp_path / "fixed.csv", tract=fixed["tract"], METRO=fixed["metro"], coast=fixed["coast"])

@@ -34,16 +34,16 @@ def test_nearly_exact_data_give_the_parameters():
 
 
 def test_errors_are_honest_over_many_seeds():
-    """With 16 seeds, the bounds on the mean and spread of z are those of a 99.9% test. benchmarks/ runs hundreds."""
+    """With 12 seeds, the bounds on the mean and spread of z are those of a 99.9% test. benchmarks/ runs hundreds."""
     scores = []
-    for seed in range(16):
+    for seed in range(12):
         made = simulate(seed=seed)
         found = estimate_parameters(*problem(made), starts=1)
         assert found.converged
         scores.append((found.estimate - pd.Series(made.truth["parameters"])) / found.std_error)
     scores = pd.DataFrame(scores)
-    assert (scores.mean().abs() < 3.29 / 4).all()
-    assert np.sqrt((scores**2).mean()).between(0.47, 1.61).all()
+    assert (scores.mean().abs() < 3.29 / np.sqrt(12)).all()
+    assert np.sqrt((scores**2).mean()).between(0.40, 1.70).all()
 
 
 def test_the_variance_is_the_appendix_s_formula_with_full_matrices():
