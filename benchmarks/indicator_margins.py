@@ -54,13 +54,14 @@ def populate(tracts: int, sorting: float, generator: np.random.Generator) -> tup
         return (pull + generator.gumbel(size=(*shape, len(shares)))).argmax(axis=2)
 
     rent = np.exp(7 + 0.22 * wealth + generator.normal(0, 0.4, shape))
+    rents = generator.random(shape) < 0.45
     people, race = 1 + generator.poisson(1.4, shape), chosen([0.55, 0.2, 0.15, 0.06, 0.04], sorting)
     structure = chosen([0.5, 0.05, 0.05, 0.05, 0.05, 0.05, 0.1, 0.15], sorting)
     columns = (
         binned("B19001", np.exp(11 + 0.42 * wealth + generator.normal(0, 0.9, shape)))
-        | binned("B25063", np.where(generator.random(shape) < 0.45, rent, np.nan))
+        | binned("B25063", np.where(rents, rent, np.nan))
         | {line: people * (race == index) for index, line in enumerate(RACE_LINES)}
-        | {"B03002_001": people}
+        | {"B03002_001": people, "B25063_002": rents, "B19001_001": people > 0, "B25024_001": people > 0}
         | {f"B25024_{index + 2:03}": structure == index for index in range(8)}
     )
     return list(columns), np.stack(list(columns.values()), axis=2).astype(np.float32)

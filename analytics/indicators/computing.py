@@ -39,7 +39,7 @@ class _Run(NamedTuple):
 def compute_indicators(
     db: Engine, settings: IndicatorSettings, layers: Sequence[str] = (), folder: Path = Path()
 ) -> IndicatorsResult:
-    """Compute each stale indicator whose inputs are loaded, on the given layers or on all of them.
+    """Compute each stale indicator whose inputs are loaded, on the given layers or else those of the settings.
 
     The paths of users' SQL files are relative to `folder`.
     """
@@ -48,12 +48,14 @@ def compute_indicators(
         for layer in layers:
             require_layer(db, layer)
         holdings = Holdings(db)
-        chosen = list(layers or holdings.layers)
+        chosen = list(layers or settings.layers or holdings.layers)
         planner = Planner(holdings, settings)
-        jobs = planner.jobs(definitions)
+        # Naming layers leaves the others as they are. A whole run clears those that the settings leave out.
+        left_alone = holdings.layers.keys() - chosen if layers else set()
+        jobs = planner.jobs(definitions, [*chosen, *left_alone])
         runs = _stored_runs(db, jobs)
         stale = [run for run in runs if not run.is_fresh]
-        retired = _retire(db, stale, holdings.layers.keys() - chosen, {one.name for one in definitions})
+        retired = _retire(db, stale, left_alone, {one.name for one in definitions})
         described = _described(definitions, holdings, planner)
         if redefined := described != _stored_definitions(db):
             db.execute("delete from tractwise_store.indicator_definitions")
@@ -84,7 +86,7 @@ def indicators_are_current(db: Engine, settings: IndicatorSettings, folder: Path
     holdings = Holdings(db)
     try:
         planner = Planner(holdings, settings)
-        jobs = planner.jobs(definitions)
+        jobs = planner.jobs(definitions, settings.layers or holdings.layers)
         members, _ = peer_members(db, settings.peers)
     except TractwiseError:  # The settings name something that has yet to be loaded.
         return False
@@ -111,6 +113,11 @@ def _stored_runs(db: Engine, jobs: Sequence[Job]) -> list[_Run]:
     ):
         is_fresh = not is_outdated and wanted.get((indicator, layer)) == (fingerprint, reads.get(run_id))
         runs.append(_Run(run_id, indicator, layer, row_count, is_outdated, is_fresh))
+    # A user's query may have read built-in indicators that were stale or not yet there.
+    users = {job.definition.name for job in jobs if job.definition.file}
+    fresh = {(run.indicator, run.layer) for run in runs if run.is_fresh}
+    if any(name not in users for name, _ in wanted.keys() - fresh):
+        return [run._replace(is_fresh=False) if run.indicator in users else run for run in runs]
     return runs
 
 

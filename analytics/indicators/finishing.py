@@ -73,11 +73,17 @@ def _cases(stage: Stage, part: Slice) -> tuple[list[int], list[Case]]:
     cells = np.zeros((2, max(map(len, part.cells.values())), len(part_ids)))
     place = counts["position"].to_numpy(), column_of[counts["part_id"].to_numpy()]
     cells[0][place], cells[1][place] = counts["estimate"].to_numpy(), counts["moe"].to_numpy()
+    total_margins = np.full(len(part_ids), np.nan)
+    if part.totals:
+        totals = stage.arrow("store/simulated_totals")
+        total_margins[column_of[totals["part_id"].to_numpy()]] = totals["moe"].to_numpy()
     ids, first = np.unique(parts["case_id"].to_numpy(), return_index=True)
-    return ids.tolist(), list(_split(cells, [*first, len(part_ids)], parts.take(first), part))
+    return ids.tolist(), list(_split(cells, total_margins, [*first, len(part_ids)], parts.take(first), part))
 
 
-def _split(cells: Array, edges: Sequence[int], zones: pa.Table, part: Slice) -> Iterator[Case]:
+def _split(
+    cells: Array, total_margins: Array, edges: Sequence[int], zones: pa.Table, part: Slice
+) -> Iterator[Case]:
     periods = [
         (
             f"{period.dataset} {period.start} {period.end}",
@@ -87,8 +93,9 @@ def _split(cells: Array, edges: Sequence[int], zones: pa.Table, part: Slice) -> 
     ]
     for index, zone in enumerate(zones.select(["geoid", "period_id"]).to_pylist()):
         period, groups = periods[zone["period_id"]]
-        estimates, margins = cells[:, : len(groups), edges[index] : edges[index + 1]]
-        yield Case(f"{zone['geoid']} {period}", groups, estimates, margins)
+        sub_zones = slice(edges[index], edges[index + 1])
+        estimates, margins = cells[:, : len(groups), sub_zones]
+        yield Case(f"{zone['geoid']} {period}", groups, estimates, margins, total_margins[sub_zones])
 
 
 def _simulate_each(

@@ -22,6 +22,8 @@ class Case(NamedTuple):
     groups: Sequence[str]
     estimates: Array
     margins: Array
+    total_margins: Array | None = None
+    """Of each sub-zone's published total; NaN where there is none."""
 
 
 def simulate_margins(indicator: str, settings: IndicatorSettings, case: Case) -> tuple[Array, Array]:
@@ -33,7 +35,9 @@ def simulate_margins(indicator: str, settings: IndicatorSettings, case: Case) ->
     """
     compute = INDICES[indicator].compute
     mean = case.estimates
-    a_squared = np.sqrt(np.maximum(mean**2 - (case.margins / Z_90) ** 2 / 2, 0))
+    variances, kept = _errors(case)
+    totals = mean.sum(axis=0, dtype=np.float32)
+    a_squared = np.sqrt(np.maximum(mean**2 - variances / 2, 0))
     a, b = (np.sqrt(np.maximum(square, 0)).astype(np.float32) for square in (a_squared, mean - a_squared))
     key = int.from_bytes(hashlib.blake2b(case.key.encode(), digest_size=8).digest())
     generator = np.random.default_rng([settings.seed, key])
@@ -48,6 +52,8 @@ def simulate_margins(indicator: str, settings: IndicatorSettings, case: Case) ->
             counts *= b
             counts += a
             counts *= counts
+            if (kept < 1).any():
+                counts *= kept + (1 - kept) * totals / counts.sum(axis=1, keepdims=True)
             if start == 0:
                 counts[0] = mean
             found.append(compute(counts, case.groups, settings))
@@ -56,3 +62,23 @@ def simulate_margins(indicator: str, settings: IndicatorSettings, case: Case) ->
         if not b.any():
             excess = excess * 0
         return Z_90 * excess.std(axis=0, ddof=1), excess.mean(axis=0)
+
+
+def _errors(case: Case) -> tuple[Array, Array]:
+    """The variance to draw each count with, and how much of its drawn error each sub-zone's total keeps.
+
+    The ACS pins a total down better than independent errors in its parts would, so their errors offset each
+    other, and its make-up is less certain than they suggest. With share p and the total's variance V, the
+    Census Bureau puts v - p^2 V of a count's variance down to make-up. Independent draws give that much if
+    their variance is (v - p^2 V) / (1 - p). Each drawn total is then pulled in until its variance is V.
+    """
+    published = (case.margins / Z_90) ** 2
+    if case.total_margins is None:
+        return published, np.ones(1, np.float32)
+    of_total = (case.total_margins / Z_90) ** 2
+    with np.errstate(all="ignore"):
+        shares = case.estimates / case.estimates.sum(axis=0)
+        raised = (published - shares**2 * of_total) / (1 - shares)
+        variances = np.where((raised > 0) & (shares < 1), raised, published)
+        drawn = np.minimum(variances, 2 * case.estimates**2).sum(axis=0)
+        return variances, np.fmin(1, np.sqrt(of_total / drawn)).astype(np.float32)

@@ -3,8 +3,8 @@
 import hashlib
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
 
@@ -17,7 +17,7 @@ from tractwise.analytics.indicators.formulas import (
     require_same_form,
     versions_of,
 )
-from tractwise.analytics.indicators.holdings import Cell, Holdings, Link, Period
+from tractwise.analytics.indicators.holdings import Cell, Holdings, Link, Offers, Period
 from tractwise.analytics.indicators.settings import IndicatorSettings, bound_values
 from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import suggestion
@@ -42,6 +42,8 @@ class Slice:
     link: Link | None = None
     basis: str | None = None
     group_set: str | None = None
+    totals: dict[Period, list[Cell]] = field(default_factory=dict)
+    """The published totals of the sub-zones, whose margins go into the simulation."""
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,7 @@ class Planner:
         self._group_sets: dict[str | None, tuple[Version, ...]] = {None: self._inputs["race"]}
         self._group_sets |= {name: versions_of(groups) for name, groups in settings.groups.items()}
         named = {
+            "layers": settings.layers,
             "sub_zones": settings.sub_zones or (),
             "regions": [*settings.regions, *settings.regions.values()],
             "zoning_layer": [settings.zoning_layer] if settings.zoning_layer else [],
@@ -78,14 +81,15 @@ class Planner:
                     f'{key} names "{layer}", which is no layer. {suggestion(layer, holdings.layers)}'
                 )
 
-    def jobs(self, definitions: Sequence[Definition]) -> list[Job]:
+    def jobs(self, definitions: Sequence[Definition], layers: Collection[str]) -> list[Job]:
         """A job for each indicator and layer that has its inputs."""
         self._check_inputs(definitions)
+        usual = self._settings.layers or self._holdings.layers
         jobs: list[Job] = []
         for definition in definitions:
             # A user's query may read the indicators that were computed before it.
-            earlier = [job.fingerprint for job in jobs] if definition.file else []
-            planned = (self._job(definition, layer, earlier) for layer in self._holdings.layers)
+            earlier = [job.fingerprint for job in jobs if definition.file and job.layer in usual]
+            planned = (self._job(definition, layer, earlier) for layer in sorted(set(layers)))
             jobs += [job for job in planned if job]
         return jobs
 
@@ -148,7 +152,26 @@ class Planner:
                     cells = holdings.cells(offers, needs | {GROUPS: groups} if groups else needs, {})
                     size = max(link.pieces, holdings.sizes.get(link.source, 1))
                     for batch in _batches(cells, size, definition.periods):
-                        yield Slice(batch, link, self._basis(link, batch), name)
+                        totals = self._totals(definition, offers, batch, name)
+                        yield Slice(batch, link, self._basis(link, batch), name, totals)
+
+    def _totals(
+        self, definition: Definition, offers: Offers, cells: dict[Period, list[Cell]], group_set: str | None
+    ) -> dict[Period, list[Cell]]:
+        """The input's own total, or else the whole that one of its members is the remainder of."""
+        if definition.file or not self._settings.draws:
+            return {}
+        name = "race" if definition.needs == (GROUPS,) else definition.needs[0]
+        published = () if group_set else self._inputs.get(f"{name}_total", ())
+        totals: dict[Period, list[Cell]] = {}
+        for period, members in cells.items():
+            remainders = [cell.member.terms for cell in members if cell.member.terms[-1].sign < 0]
+            wholes = [
+                Version((Member(None, tuple(term for term in terms if term.sign > 0)),))
+                for terms in remainders
+            ]
+            totals |= self._holdings.cells({period: offers[period]}, {"total": [*published, *wholes]}, {})
+        return totals
 
     def _named(self, names: Sequence[str]) -> dict[str, tuple[Version, ...]]:
         return {name: self.versions(name) for name in names}

@@ -26,6 +26,7 @@ class PeerGroup(Settings):
 class IndicatorSettings(MicrodataSettings):
     """An indicator's SQL reads a setting as `:name`, and one in a nested table as `:table_name`."""
 
+    layers: tuple[str, ...] = ()
     files: tuple[str, ...] = ()
     skip: tuple[str, ...] = ()
     inputs: dict[str, Input] = Field(default_factory=dict)

@@ -44,6 +44,9 @@ class Stage:
             if job.definition.of_region:
                 _keep_values(db, periods, job.region_cells)
                 db.keep("region_inputs", script("indicators/steps/inputs"))
+            if part.totals:
+                _keep_values(db, periods, part.totals)
+                db.keep("total_inputs", script("indicators/steps/inputs"))
             _keep_values(db, periods, part.cells)
             self._joined_afresh.append("inputs")
         if job.definition.of_region is not None:

@@ -2,7 +2,7 @@
 -- @label: Residents by race and ethnicity
 -- @unit: share
 -- @needs: race
--- @uses: population
+-- @uses: race_total
 -- @steps: steps/member_shares
 select
     geoid,

@@ -3,7 +3,7 @@
 -- @label: Largest racial or ethnic group
 -- @unit: share
 -- @needs: race
--- @uses: population
+-- @uses: race_total
 -- @steps: steps/member_shares
 with largest as (
     select

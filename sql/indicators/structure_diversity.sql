@@ -1,14 +1,14 @@
 -- How evenly homes divide among four types of building: 1 if all are of one type, about 4 if each has a
--- quarter. Simpson's reciprocal index, N (N - 1) / sum of n (n - 1). Mobile homes, boats and vans are left
--- out.
+-- quarter. Simpson's reciprocal index, N (N - 1) / sum of n (n - 1). Mobile homes are left out.
 -- @label: Structure diversity
 -- @unit: index
 -- @core: 3
 -- @needs: structure
+-- @uses: structure_total
 with expected as (
     select
         period_id,
-        count(*) as types
+        count(breakdown) as types
     from input_cells
     group by period_id
 ),
@@ -21,37 +21,56 @@ sums as (
         count(inputs.moe) = min(expected.types) as has_margins,
         sum(inputs.estimate) as homes,
         sum(inputs.estimate * (inputs.estimate - 1)) as alike_pairs,
-        sum(power(inputs.moe, 2)) as squares,
-        sum(power(inputs.moe, 2) * (2 * inputs.estimate - 1)) as slope_squares,
-        sum(power(inputs.moe * (2 * inputs.estimate - 1), 2)) as squared_slopes,
         min(inputs.note) as note
     from inputs
     inner join expected on inputs.period_id = expected.period_id
+    where inputs.variable = 'structure'
     group by inputs.geoid, inputs.period_id
 ),
 
 indexed as (
     select
-        sums.*,
-        case
-            when sums.is_known and sums.alike_pairs >= 1 then sums.homes * (sums.homes - 1) / sums.alike_pairs
-        end as value
+        *,
+        case when is_known and alike_pairs >= 1 then homes * (homes - 1) / alike_pairs end as value
     from sums
+),
+
+-- The margin is by the delta method. Where the total is known better than independent errors would make it,
+-- the types' errors offset each other, and each one's variance is raised as in the simulated margins.
+terms as (
+    select
+        indexed.geoid,
+        indexed.period_id,
+        (2 * indexed.homes - 1 - indexed.value * (2 * types.estimate - 1)) / indexed.alike_pairs as slope,
+        power(types.moe, 2) as published,
+        (power(types.moe, 2) - power(total.moe * types.estimate / indexed.homes, 2))
+        / nullif(1 - types.estimate / indexed.homes, 0) as raised
+    from indexed
+    inner join inputs as types on indexed.geoid = types.geoid and indexed.period_id = types.period_id
+    left join inputs as total
+        on indexed.geoid = total.geoid and indexed.period_id = total.period_id and total.breakdown is null
+    where types.variable = 'structure' and indexed.value is not null and indexed.has_margins
+),
+
+margins as (
+    select
+        geoid,
+        period_id,
+        sqrt(sum(slope * slope * case when raised > 0 then raised else published end)) as moe
+    from terms
+    group by geoid, period_id
 )
 
--- The margin is by the delta method. The slope in n is ((2 N - 1) - value * (2 n - 1)) / alike_pairs.
 select
-    geoid,
-    period_id,
-    value,
-    case when has_margins and value is not null then sqrt(abs(
-        power(2 * homes - 1, 2) * squares
-        - 2 * (2 * homes - 1) * value * slope_squares
-        + value * value * squared_slopes
-    )) / alike_pairs end as moe,
+    indexed.geoid,
+    indexed.period_id,
+    indexed.value,
+    margins.moe,
     case
-        when is_known and value is null then 'there are too few homes'
-        when is_known and homes < 50 then concat_ws('; ', 'under 50 homes, which raises the index', note)
-        else note
+        when indexed.is_known and indexed.value is null then 'there are too few homes'
+        when indexed.is_known and indexed.homes < 50
+            then concat_ws('; ', 'under 50 homes, which raises the index', indexed.note)
+        else indexed.note
     end as note
 from indexed
+left join margins on indexed.geoid = margins.geoid and indexed.period_id = margins.period_id

@@ -2,6 +2,7 @@
 -- @label: Homes by type of building
 -- @unit: share
 -- @needs: structure
+-- @uses: structure_total
 -- @steps: steps/member_shares
 select
     geoid,

@@ -1,7 +1,8 @@
 -- The values of the inputs that an indicator named, from the panel. One row per zone and row of input_cells.
 -- A sum is NULL unless every term is known. Its margin is the root of the summed squares, where of the terms
--- estimated at zero only the largest counts. What is left when parts are taken out of a whole has the larger
--- of two variances: the gap between the whole's and the parts', and its own share of the whole's.
+-- estimated at zero only the largest counts.
+-- A remainder r of a whole T with variance V has variance k r (1 - r / T) + (r / T)^2 V. That is the Census
+-- Bureau's model of a share, and k, the variance per member, is found from the parts that were taken out.
 with found as not materialized (
     select
         terms.cell_id,
@@ -40,6 +41,7 @@ sums as (
         coalesce(sum(moe * moe) filter (where sign > 0 and estimate != 0), 0)
         + coalesce(max(moe * moe) filter (where sign > 0 and estimate = 0), 0) as added,
         coalesce(sum(moe * moe) filter (where sign < 0 and estimate != 0), 0) as taken,
+        sum(estimate * estimate) filter (where sign < 0) as taken_squares,
         bool_or(sign < 0) as is_remainder,
         min(note) as note
     from found
@@ -52,6 +54,9 @@ judged as (
         sums.*,
         sums.known_terms = cells.term_count as is_known,
         sums.known_margins = cells.term_count as has_margins,
+        greatest(0, sums.estimate) / nullif(sums.whole, 0) as left_share,
+        (sums.taken - sums.added * sums.taken_squares / nullif(sums.whole * sums.whole, 0))
+        / nullif(sums.whole - sums.estimate - sums.taken_squares / nullif(sums.whole, 0), 0) as per_member,
         -- Parts that were moved by weights can pass their whole by a rounding error.
         sums.is_remainder and sums.estimate < -1e-9 * sums.whole as is_overdrawn
     from sums
@@ -77,8 +82,10 @@ select
     end as estimate,
     case
         when not is_known or is_overdrawn or not has_margins then null
-        when is_remainder then sqrt(greatest(abs(added - taken), added * estimate / nullif(whole, 0)))
-        else sqrt(added)
+        when not is_remainder or whole <= 0 then sqrt(added)
+        when per_member > 0 and left_share between 1e-9 and 1
+            then sqrt(per_member * estimate * (1 - left_share) + left_share * left_share * added)
+        else sqrt(left_share * added)
     end as moe,
     case when is_known and is_overdrawn then 'the parts exceed their total' else note end as note
 from judged

@@ -56,12 +56,12 @@ class Bench:
         write_csv(path, source_geoid=sources, target_geoid=targets, weight=weights)
         self.wh.crosswalk(source, target, from_file=path)
 
-    def compute(self, *layers, only=None, **settings):
+    def compute(self, *named, only=None, **settings):
         """`only` names the built-in indicators to compute, which saves time."""
         if only is not None:
             names = [one.name for one in chosen_definitions(IndicatorSettings(), self.folder)]
             settings["skip"] = [name for name in names if name not in only]
-        return compute_indicators(self.db, IndicatorSettings(**settings), layers, self.folder)
+        return compute_indicators(self.db, IndicatorSettings(**settings), named, self.folder)
 
     def read(self, indicator, layer, column="value", year=None):
         """By id for headline rows, and by id and breakdown for the others."""

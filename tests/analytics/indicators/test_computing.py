@@ -60,6 +60,9 @@ def test_a_setting_redoes_what_reads_it_and_blanks_the_layers_left_out(bench):
     assert bench.compute("one", rent_threshold=100).summary == "Computed 1 value on one: low_rent_share."
     assert bench.read("low_rent_share", "one") == {"a": 1 / 24}
     assert bench.read("low_rent_share", "two") == {"a": None}
+    bench.compute(layers=["one"])
+    assert bench.read("low_rent_share", "two") == {}
+    assert indicators_are_current(bench.db, IndicatorSettings(layers=["one"]))
     assert bench.compute(skip=["low_rent_share"]).changed
     assert bench.db.column("select indicator from indicators") == ["median_gross_rent"]
 

@@ -27,6 +27,16 @@ def test_margin_equals_the_delta_method_where_errors_are_small():
     assert moe == approx([np.linalg.norm(slopes * margins)], rel=0.02)
 
 
+def test_a_total_without_error_leaves_all_of_it_to_the_make_up():
+    counts = np.array([[9000.0, 2000, 5000], [1000, 7000, 5000]])
+    margins = np.array([[100.0, 40, 90]] * 2)
+    white, share = counts[0], counts[0] / counts.sum(axis=0)
+    slopes = (2 * share - (white * share).sum() / white.sum()) / white.sum()
+    case = Case("a", GROUPS, counts, margins, np.zeros(3))
+    moe, _ = simulate_margins("white_isolation", IndicatorSettings(draws=20_000), case)
+    assert moe == approx([np.linalg.norm(slopes * margins[0])], rel=0.02)
+
+
 def test_exact_counts_have_no_margin():
     counts = np.array([[901.0, 203, 577], [13, 701, 599]])
     moe, bias = simulate_margins(
@@ -63,9 +73,10 @@ def test_a_margin_depends_only_on_its_zone_and_the_seed(bench):
         "tracts", "cities", [("a", "x", 1), ("B", "x", 0.5), ("B", "w", 0.5), ("c", "w", 1), ("d", "w", 1)]
     )
     bench.compute(only=["white_isolation"], seed=5)
-    # What is left of the total has a variance of 50^2 - 30^2, or its share of 50^2 if that is more.
-    margins = np.array([[15, 30], [20, 50 * sqrt(7 / 9)]])
-    case = Case("x acs5 2015-01-01 2019-12-31", GROUPS, np.array([[450.0, 200], [50, 700]]), margins)
+    # What is left of the total has variance 30^2 + (1 - 2 p) 50^2, or its share of 50^2 if 30 < 50 p.
+    margins = np.array([[15, 30], [25 * sqrt(0.1), sqrt(30**2 + 5 / 9 * 50**2)]])
+    counts = np.array([[450.0, 200], [50, 700]])
+    case = Case("x acs5 2015-01-01 2019-12-31", GROUPS, counts, margins, np.array([25.0, 50]))
     expected = simulate_margins("white_isolation", IndicatorSettings(seed=5), case)
     found = [bench.read("white_isolation", "cities", column)["x"] for column in ("moe", "noise_bias")]
     assert found == approx(np.ravel(expected), rel=1e-6)

@@ -27,6 +27,9 @@ def binned(length, **counts):
 def worked(shared_bench):
     bench = shared_bench
     bench.load_lines("stock", "B25024", 2, STRUCTURE, moe=lambda count: 10)
+    bench.load_lines(
+        "pinned", "B25024", 1, {"mixed": [100, *STRUCTURE["mixed"]]}, moe=lambda count: 10 * (count < 100)
+    )
     bench.load(
         "hud",
         ["a", "none"],
@@ -59,6 +62,9 @@ def worked(shared_bench):
         B03002_012=[150, 10, 0, 10],
     )
     bench.load("people", ["a"], 2010, "decennial", P002001=[90], P002002=[10], P002005=[80], P002006=[0])
+    races = {"B03002_003": 300, "B03002_004": 400, "B03002_006": 100, "B03002_012": 150, "B03002_001": 1000}
+    margins = {f"{name}_moe": [sqrt(4 * count * (1 - count / 1000))] for name, count in races.items()}
+    bench.load("pinned", ["a"], **{name: [count] for name, count in races.items()}, **margins)
     bench.load("tenure", ["a"], B25003_001=[200], B25003_002=[120], B25003B_001=[50], B25003B_002=[10])
     bench.load_lines("tenure", "B25070", 1, {"a": [100, 0, 0, 0, 0, 40, 5, 10, 10, 15, 20]})
     bench.load_lines(
@@ -117,6 +123,18 @@ def test_margin_of_structure_diversity_follows_its_slopes(worked):
     margins = 10 * np.sqrt([1, 3, 2, 2])
     assert worked.read("structure_diversity", "stock", "moe")["mixed"] == approx(
         np.linalg.norm(slopes * margins)
+    )
+    # A total without error leaves each margin short of an independent one by the root of 1 - share.
+    raised = margins / np.sqrt(1 - homes / 100)
+    assert worked.read("structure_diversity", "pinned", "moe")["mixed"] == approx(
+        np.linalg.norm(slopes * raised)
+    )
+
+
+def test_a_remainder_has_the_variance_per_member_of_the_parts(worked):
+    # Each loaded group has variance 4 x (1 - p) x count, as under a total of 1,000 that has no error.
+    assert worked.read("racial_composition", "pinned", "moe")["a", "other"] == approx(
+        sqrt(4 * 0.95 * 50) / 1000
     )
 
 
