@@ -6,7 +6,7 @@ from pathlib import Path
 from tractwise.analytics.studies.storing import stored_studies
 from tractwise.common.errors import TractwiseError
 from tractwise.common.outcome import Message
-from tractwise.common.wording import counted, listed
+from tractwise.common.wording import counted
 from tractwise.db import Engine
 from tractwise.report.blocks import Chart, Paragraph, Section
 from tractwise.report.crosswalks import crosswalks_section
@@ -16,6 +16,7 @@ from tractwise.report.page import write_page
 from tractwise.report.place import Atlas, featured_place
 from tractwise.report.settings import ReportSettings
 from tractwise.report.sources import sources_section
+from tractwise.report.staleness import is_overtaken, left_out
 from tractwise.report.studies import study_section
 
 
@@ -24,7 +25,7 @@ def write(db: Engine, settings: ReportSettings, out: Path) -> Message:
         raise TractwiseError(
             f"the report is a web page, and {out} does not name one. Use a file like report.html."
         )
-    studies = stored_studies(db)
+    studies = [study for study in stored_studies(db) if not is_overtaken(db, study)]
     place = featured_place(db, settings, studies)
     atlas = Atlas(db, place, settings.map_layers)
     board = (
@@ -32,7 +33,7 @@ def write(db: Engine, settings: ReportSettings, out: Path) -> Message:
         if place
         else Dashboard([], set(), 0)
     )
-    notes = _left_out(db)
+    notes = left_out(db, studies)
     sections = [
         *([Section("Out of date", [Paragraph(note, "warning") for note in notes], "")] if notes else []),
         *board.sections,
@@ -67,19 +68,3 @@ def write(db: Engine, settings: ReportSettings, out: Path) -> Message:
         f"{counted(charts, 'chart')}"
     )
     return Message(f"Wrote {out} ({out.stat().st_size / 1e6:.1f} MB): {contents}.", tuple(notes))
-
-
-def _left_out(db: Engine) -> list[str]:
-    """Results whose inputs have changed are never shown, and the page says that they are missing."""
-    notes = []
-    if stale := db.column("select distinct layer from indicator_status where is_stale order by layer"):
-        notes.append(
-            f"Some indicators of {listed(stale)} are left out because their inputs have changed. Run "
-            "`tractwise indicators`, then write the report again."
-        )
-    if stale := db.column("select study from studies where is_stale order by study"):
-        notes.append(
-            f"These studies are left out because their inputs have changed: {listed(stale, 20)}. Run "
-            "`tractwise refresh`, then write the report again."
-        )
-    return notes

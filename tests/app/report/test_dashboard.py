@@ -183,3 +183,30 @@ def test_a_monthly_study_on_files_has_a_section_of_its_own(duck, tmp_path, place
     assert ("(p = 0.167), but there are too few places" if placebos else "there is no p-value") in text
     weights = downloads(path)[f"What synthetic {CITY} is made of"]
     assert sum(float(row["Weight"]) for row in weights) == pytest.approx(1)
+
+
+def test_a_study_stands_with_its_indicator_until_a_load_changes_what_it_observed(duck, tmp_path):
+    years = np.arange(2012, 2020)
+    rents = 800 + 100 * np.arange(5)[:, None] + np.random.default_rng(2).integers(0, 30, (5, len(years)))
+    rows = {"geoid": np.repeat(list("abcde"), len(years)), "year": np.tile(years, 5)}
+    duck.load_table(
+        write_csv(tmp_path / "rents.csv", **rows, B25064_001=rents.ravel()), "cities", dataset="acs1"
+    )
+    (tmp_path / "study.toml").write_text(
+        'model = "synthetic-control"\nindicator = "median_gross_rent"\ntreated = "c"\nstart = 2018\nplacebos = false'
+    )
+    project = '[studies]\nrent = "study.toml"'
+    (tmp_path / "tractwise.toml").write_text(project)
+    duck.refresh(tmp_path)
+    outcome, path = report(duck, tmp_path, project)
+    assert "features c " in outcome.notes[0]
+    assert "3rd of 5 Beside the donor pool" in text_of(path)
+    assert text_of(path).count("What synthetic c is made of") == 1
+
+    duck.load_table(
+        write_csv(tmp_path / "new.csv", geoid=["c"], B25064_001=[2000]), "cities", year=2019, dataset="acs1"
+    )
+    duck.indicators()
+    outcome, path = report(duck, tmp_path, project)
+    assert "left out because their inputs have changed: rent" in outcome.notes[0]
+    assert "synthetic" not in text_of(path)
