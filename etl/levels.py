@@ -44,7 +44,7 @@ def level_named_by(name: str) -> str | None:
 
 def levels_of_prefixes(prefixed_ids: pd.Series) -> pd.Series | None:
     """The level of ids like `1400000US27053000101`. The urban or rural part of an area is a level apart."""
-    if not prefixed_ids.str.match(r"\d{3}\w{2,4}US").all():
+    if not prefixed_ids.str.match(r"\d{3}\w{2,4}US", na=False).all():
         return None
     prefixes = prefixed_ids.str.replace(r"US.*", "", regex=True)
     return prefixes.map({prefix: _level(prefix[:3], prefix[-2:]) for prefix in prefixes.unique()})

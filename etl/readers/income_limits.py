@@ -32,7 +32,7 @@ class IncomeLimitsReader(ValueReader):
         cells, fips = table.cells(), table.matching(r"fips2010") or table.matching("fips")
         # Ten digits here are a town's, not those of a tract without its zero.
         digits = clean_ids(cells[fips[0]])
-        digits = digits.str.pad(10 if digits.str.len().max() > 5 else 5, fillchar="0")
+        digits = digits.str.pad(10 if (digits.str.len() > 5).any() else 5, fillchar="0")
         by_code = replace(source, options=source.options.model_copy(update={"id": None}))
         zones = find_zones(
             by_code, digits.str.replace(rf"(\d{{5}}){_WHOLE_COUNTY}$", r"\1", regex=True).to_frame("id")

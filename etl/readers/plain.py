@@ -177,7 +177,7 @@ def _category(cells: pd.DataFrame, zones: pd.DataFrame, periods: RowPeriods, not
     for name in cells.columns:
         sizes = cells[name].value_counts()
         is_few_words = (
-            len(sizes) <= _MOST_CATEGORIES and sizes.median() > 1 and share_of_numbers(cells[name]) == 0
+            0 < len(sizes) <= _MOST_CATEGORIES and sizes.median() > 1 and share_of_numbers(cells[name]) == 0
         )
         if is_few_words and cells[name].notna().all() and not keys.assign(by=cells[name]).duplicated().any():
             notes.append(

@@ -63,6 +63,8 @@ def test_periods(duck, tmp_path, header, cells, last):
         ("geoid,pop,homes,moe\na,1,2,3", "could be the margin of pop, homes"),
         ("geoid,date,pop\na,03/04/2020,1", "row 2: .* day or the month first"),
         ("geoid,year,pop\na,2020,1\na,soon,1", 'row 3: "soon" in column year'),
+        ("geoid,pop\n1400000US27053000101,1\n,2", "row 3: the id"),
+        ("fips,median2014,l50_4", "no rows"),
         ("geoid,pop", "no rows"),
         ("geoid,name\na,b", "no column of numbers"),
         ("pop,homes\n1,2", "Name one with --id"),
