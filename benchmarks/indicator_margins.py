@@ -123,7 +123,7 @@ def judge(rows: pd.DataFrame) -> dict[str, str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--surveys", type=int, default=400, choices=range(10, 1000), metavar="10..999")
+    parser.add_argument("--surveys", type=int, default=200, choices=range(10, 1000), metavar="10..999")
     parser.add_argument("--rate", type=float, default=0.08, help="the share of households sampled")
     options = parser.parse_args()
     results = {
