@@ -46,26 +46,27 @@ def generate(folder: Path, share: float) -> None:
         shapes = tracts(round(count * (0.97 if seed == 1 else 1)), seed, like=count)
         shapes.to_parquet(folder / f"{layer}.parquet")
         for year in years:
-            write_release(folder / f"acsdt5y{year}.dat", shapes["GEOID"], np.random.default_rng(year))
+            rng = np.random.default_rng(year)
+            for table, lines in TABLES.items():
+                write_table(folder / f"acsdt5y{year}-{table.lower()}.dat", table, lines, shapes["GEOID"], rng)
 
 
-def write_release(path: Path, geoids, rng: np.random.Generator) -> None:
-    """One year in the layout of the table-based summary files."""
+def write_table(path: Path, table: str, lines: int, geoids, rng: np.random.Generator) -> None:
+    """One table of one year, in the layout of the table-based summary files."""
     columns = {"GEO_ID": pa.array("1400000US" + geoids)}
-    for table, lines in TABLES.items():
-        if lines == 1:
-            estimates = rng.integers(700, 2_500, (1, len(geoids))) * (50 if table == "B19013" else 1)
+    if lines == 1:
+        estimates = rng.integers(700, 2_500, (1, len(geoids))) * (50 if table == "B19013" else 1)
+    else:
+        estimates = rng.poisson(rng.gamma(2, 30, (lines, len(geoids))))
+        if table in ("B03002", "B25063"):
+            last = 9 if table == "B03002" else 26
+            estimates[1] = estimates[2:last].sum(axis=0)
+            estimates[0] = estimates[1] + estimates[11 if table == "B03002" else 26]
         else:
-            estimates = rng.poisson(rng.gamma(2, 30, (lines, len(geoids))))
-            if table in ("B03002", "B25063"):
-                last = 9 if table == "B03002" else 26
-                estimates[1] = estimates[2:last].sum(axis=0)
-                estimates[0] = estimates[1] + estimates[11 if table == "B03002" else 26]
-            else:
-                estimates[0] = estimates[1:].sum(axis=0)
-        for line, estimate in enumerate(estimates, start=1):
-            columns[f"{table}_E{line:03}"] = estimate
-            columns[f"{table}_M{line:03}"] = (12 + 5 * np.sqrt(estimate)).astype(int)
+            estimates[0] = estimates[1:].sum(axis=0)
+    for line, estimate in enumerate(estimates, start=1):
+        columns[f"{table}_E{line:03}"] = estimate
+        columns[f"{table}_M{line:03}"] = (12 + 5 * np.sqrt(estimate)).astype(int)
     csv.write_csv(
         pa.table(columns), path, csv.WriteOptions(delimiter="|", quoting_style="none", quoting_header="none")
     )
@@ -92,7 +93,7 @@ def load_tables(wh: tractwise.Warehouse, folder: Path) -> None:
     """The older five years cross the block crosswalk as they arrive."""
     for layer, years in YEARS.items():
         for year in years:
-            wh.load_table(folder / f"acsdt5y{year}.dat", layer, year=year, dataset="acs5")
+            wh.load_table(sorted(folder.glob(f"acsdt5y{year}-*.dat")), layer)
 
 
 def sum_to_counties(wh: tractwise.Warehouse, folder: Path) -> None:

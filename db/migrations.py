@@ -1,10 +1,12 @@
 """The warehouse's format version, and the way forward from older ones.
 
 Tables change only through sql/migrations, where the files that share a number make up one version.
+What a migration puts in `/* duckdb: ... */` or `/* postgis: ... */` runs on that engine alone.
 Views and helper functions hold no data, so they are simply published again when their text has changed.
 """
 
 import hashlib
+import re
 from functools import cache
 
 from tractwise.common.errors import TractwiseError
@@ -42,7 +44,7 @@ def bring_up_to_date(db: Engine) -> None:
         )
         for name in script_names("migrations"):
             if _version_of(name) > version:
-                db.execute(script(name))
+                db.execute(re.sub(rf"/\* {db.name}: (.*?) \*/", r"\1", script(name)))
         for name in script_names(f"engines/{db.name}"):
             db.execute(script(name))
         publish_packaged_views(db)

@@ -34,6 +34,7 @@ def harmonize(db: Engine, crosswalk: Crosswalk, series_ids: Sequence[int] | None
     }
     db.execute(script("harmonize/delete_moved"), **values, series_ids=touched)
     db.build("harmonize/target_zones", **values)
+    db.build("harmonize/target_pieces", **values)
     batch = max(1, _PIECES_PER_BATCH // (db.scalar("select sum(greatest(pieces, 1)) from target_zones") or 1))
     work = [
         (move, ids[start : start + int(batch)])
@@ -42,6 +43,9 @@ def harmonize(db: Engine, crosswalk: Crosswalk, series_ids: Sequence[int] | None
     ]
     for move, ids in track(work, f"Moving values to {crosswalk.target}"):
         db.build("harmonize/moving_series", **values, series_ids=ids)
+        bases = db.column("select base_series_id from moving_series where base_series_id is not null")
+        read = [*ids, *bases]
+        db.build("harmonize/moving_values", series_ids=read, first_series=min(read), last_series=max(read))
         move(db, values)
     db.analyze("tractwise_store.harmonized")
     if crosswalk.name == DEFAULT_NAME:

@@ -25,70 +25,94 @@ with expected as (
     where moving.kind = 'median'
 ),
 
-cumulated as (
+moved as (
     select
         expected.series_id,
-        expected.dataset,
-        expected.sampled,
         expected.lower_bound,
         expected.upper_bound,
-        moved.geoid,
-        moved.estimate,
-        moved.coverage,
-        moved.note,
-        sum(moved.estimate) over (
-            partition by expected.series_id, moved.geoid order by expected.lower_bound
-        ) as up_to_here,
-        sum(moved.estimate) over one_zone as total,
-        count(moved.estimate) over one_zone = expected.bin_count as is_complete
+        harmonized.geoid,
+        harmonized.estimate,
+        harmonized.coverage,
+        harmonized.note,
+        expected.bin_count,
+        expected.sampled,
+        expected.dataset like 'acs_' as is_survey
     from expected
-    inner join tractwise_store.harmonized as moved
-        on moved.crosswalk_id = :crosswalk_id and expected.bin_series_id = moved.series_id
-    window one_zone as (partition by expected.series_id, moved.geoid)
+    inner join tractwise_store.harmonized
+        on harmonized.crosswalk_id = :crosswalk_id and expected.bin_series_id = harmonized.series_id
+    where harmonized.estimate is not null
+),
+
+totals as (
+    select
+        series_id,
+        geoid,
+        sum(estimate) as total,
+        1.5 * sqrt((1 - max(sampled)) / nullif(4 * greatest(0, sum(estimate)) * max(sampled), 0)) as spread,
+        bool_and(is_survey) as is_survey,
+        min(coverage) as coverage,
+        max(note) as note
+    from moved
+    group by series_id, geoid
+    having count(*) = max(bin_count) and sum(estimate) > 0
+),
+
+cumulated as (
+    select
+        series_id,
+        geoid,
+        lower_bound,
+        upper_bound,
+        estimate,
+        sum(estimate) over (partition by series_id, geoid order by lower_bound rows unbounded preceding) as up_to_here
+    from moved
+    where estimate > 0
 ),
 
 points as (
     select
-        cumulated.*,
+        totals.series_id,
+        totals.geoid,
         sides.side,
-        cumulated.total * least(1 - 1e-9, greatest(
-            1e-9,
-            0.5 + sides.side * 1.5 * sqrt((1 - cumulated.sampled) / (4 * cumulated.total * cumulated.sampled))
-        )) as wanted
-    from cumulated
+        totals.total * least(1 - 1e-9, greatest(1e-9, 0.5 + sides.side * totals.spread)) as wanted
+    from totals
     cross join (values (-1), (0), (1)) as sides (side)
-    where cumulated.is_complete and cumulated.total > 0 and cumulated.estimate > 0
 ),
 
+-- Every later bin passes the test too, but gives a value of at least its own lower bound.
 quantiles as (
-    select distinct on (series_id, geoid, side)
-        series_id,
-        dataset,
-        geoid,
-        side,
-        coverage,
-        note,
-        upper_bound is null as is_open,
-        lower_bound + coalesce(upper_bound - lower_bound, 0) * (1 - (up_to_here - wanted) / estimate) as value
-    from points
-    where up_to_here >= wanted * (1 - 1e-12)
-    order by series_id, geoid, side, lower_bound
+    select
+        points.series_id,
+        points.geoid,
+        points.side,
+        bool_and(cumulated.upper_bound is null) as is_open,
+        min(
+            cumulated.lower_bound + coalesce(cumulated.upper_bound - cumulated.lower_bound, 0)
+            * greatest(0, 1 - (cumulated.up_to_here - points.wanted) / cumulated.estimate)
+        ) as value
+    from cumulated
+    inner join points on cumulated.series_id = points.series_id and cumulated.geoid = points.geoid
+    where cumulated.up_to_here >= points.wanted * (1 - 1e-12)
+    group by points.series_id, points.geoid, points.side
 )
 
 select
-    series_id,
-    geoid,
-    min(value) filter (where side = 0) as estimate,
-    case when dataset like 'acs_' and not bool_or(is_open) then 1.645 * (max(value) - min(value)) / 2 end
-        as moe,
+    totals.series_id,
+    totals.geoid,
+    min(case when quantiles.side = 0 then quantiles.value end) as estimate,
+    case
+        when totals.is_survey and not bool_or(quantiles.is_open)
+            then 1.645 * (max(quantiles.value) - min(quantiles.value)) / 2
+    end as moe,
     concat_ws(
         '; ',
         case
-            when bool_or(is_open and side = 0) then 'top-coded: the median is at least this'
+            when bool_or(quantiles.is_open and quantiles.side = 0) then 'top-coded: the median is at least this'
             else 'median from bins'
         end,
-        max(note)
+        totals.note
     ) as note,
-    min(coverage) as coverage
-from quantiles
-group by series_id, dataset, geoid
+    totals.coverage
+from totals
+inner join quantiles on totals.series_id = quantiles.series_id and totals.geoid = quantiles.geoid
+group by totals.series_id, totals.geoid, totals.is_survey, totals.note, totals.coverage

@@ -2,37 +2,57 @@
 -- A part w of a zone carries sqrt(w) of its margin, so that the parts add back to the whole. Of the
 -- parts estimated at zero only the largest margin counts, as the Census Bureau advises.
 insert into tractwise_store.harmonized
-with sums as (
+with parts as (
     select
         moving.series_id,
-        weights.target_geoid as geoid,
-        sum(weights.weight * loaded.estimate) as estimate,
-        coalesce(sum(weights.weight * loaded.moe * loaded.moe) filter (where loaded.estimate != 0), 0)
-        + coalesce(max(weights.weight * loaded.moe * loaded.moe) filter (where loaded.estimate = 0), 0)
-            as moe_squared,
-        bool_and(loaded.moe is not null) as has_margins,
-        sum(weights.target_share) as known_share
+        pieces.target_number,
+        pieces.target_share,
+        pieces.weight * loaded.estimate as estimate,
+        pieces.weight * loaded.moe * loaded.moe as moe_squared,
+        loaded.estimate = 0 as is_zero
+    from moving_values as loaded
+    inner join moving_series as moving on loaded.series_id = moving.series_id
+    inner join target_pieces as pieces on loaded.geoid = pieces.source_geoid and moving.basis = pieces.basis
+    union all
+    -- An empty part gives every target its row, at less cost than an outer join.
+    select
+        moving.series_id,
+        targets.target_number,
+        0 as target_share,
+        null as estimate,
+        0 as moe_squared,
+        true as is_zero
     from moving_series as moving
-    inner join tractwise_store.observations as loaded on moving.series_id = loaded.series_id
-    inner join tractwise_store.weights on loaded.geoid = weights.source_geoid and moving.basis = weights.basis
-    where weights.crosswalk_id = :crosswalk_id and loaded.estimate is not null
-    group by moving.series_id, weights.target_geoid
+    inner join target_zones as targets on moving.basis = targets.basis
+),
+
+sums as (
+    select
+        series_id,
+        target_number,
+        sum(estimate) as estimate,
+        sum(case when is_zero then 0 else moe_squared end)
+        + max(case when is_zero then moe_squared else 0 end) as moe_squared,
+        bool_and(moe_squared is not null) as has_margins,
+        sum(target_share) as known_share
+    from parts
+    group by series_id, target_number
 ),
 
 judged as (
     select
-        moving.series_id,
-        moving.basis,
+        sums.series_id,
+        sums.target_number,
+        targets.basis,
         targets.geoid,
         targets.covered_share,
         sums.estimate,
         case when sums.has_margins then sqrt(sums.moe_squared) end as moe,
-        coalesce(sums.known_share / targets.covered_share, 0) as known_part,
+        coalesce(sums.known_share / nullif(targets.covered_share, 0), 0) as known_part,
         -- An empty corner says nothing of the zone, and leaving it out loses no one.
         targets.covered_share < 0.001 and coalesce(sums.estimate, 0) = 0 as is_uncovered
-    from moving_series as moving
-    inner join target_zones as targets on moving.basis = targets.basis
-    left join sums on moving.series_id = sums.series_id and targets.geoid = sums.geoid
+    from sums
+    inner join target_zones as targets on sums.target_number = targets.target_number
 )
 
 -- The bar sits just under one half, so that rounding does not decide between two equal parts.
@@ -52,4 +72,4 @@ select
     least(1, covered_share) * least(1, known_part) as coverage,
     :in_panel as in_panel
 from judged
-order by geoid, series_id
+order by target_number

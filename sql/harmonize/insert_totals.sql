@@ -8,7 +8,7 @@ select
     sum(loaded.estimate * coalesce(sources.allocated_share, 0)) as allocated,
     sum(loaded.estimate * coalesce(sources.weight_sum - sources.allocated_share, 0)) as double_counted
 from moving_series as moving
-inner join tractwise_store.observations as loaded on moving.series_id = loaded.series_id
+inner join moving_values as loaded on moving.series_id = loaded.series_id
 left join tractwise_store.crosswalk_sources as sources
     on
         sources.crosswalk_id = :crosswalk_id

@@ -1,4 +1,5 @@
 -- Every zone that gets a row, covered or not. One row per basis and zone.
+-- Grouping and sorting by target_number is several times faster than by text.
 with bases as (
     select distinct basis from tractwise_store.crosswalk_sources
     where crosswalk_id = :crosswalk_id
@@ -26,6 +27,7 @@ shares as (
 select
     basis,
     geoid,
+    cast(row_number() over (order by geoid, basis) as integer) as target_number,
     sum(target_share) as covered_share,
     sum(pieces) as pieces
 from shares

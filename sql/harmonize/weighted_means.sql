@@ -3,32 +3,31 @@
 with pieces as (
     select
         moving.series_id,
-        weights.target_geoid as geoid,
+        weights.target_number,
         weights.weight,
         weights.target_share,
         loaded.estimate,
         loaded.moe,
-        loaded.note,
+        loaded.is_bound,
         moving.base_series_id is not null as has_base,
         case
             when moving.base_series_id is not null then weights.weight * base.estimate
             when :by_blocks then weights.target_share
-            when count(*) over (partition by moving.series_id, weights.target_geoid) = 1 then 1
+            when weights.is_sole_source then 1
         end as mass
     from moving_series as moving
     inner join
-        tractwise_store.weights
-        on weights.crosswalk_id = :crosswalk_id and moving.basis = weights.basis
-    left join tractwise_store.observations as loaded
+        target_pieces as weights on moving.basis = weights.basis
+    left join moving_values as loaded
         on moving.series_id = loaded.series_id and weights.source_geoid = loaded.geoid
-    left join tractwise_store.observations as base
+    left join moving_values as base
         on moving.base_series_id = base.series_id and weights.source_geoid = base.geoid
 ),
 
 sums as (
     select
         series_id,
-        geoid,
+        target_number,
         bool_and(has_base) as has_base,
         bool_or(mass is not null) as can_be_weighed,
         sum(mass * estimate) as weighted_sum,
@@ -37,14 +36,14 @@ sums as (
         sum(target_share) filter (where mass is not null) / sum(target_share) as weighed_part,
         sum(mass * mass * moe * moe / nullif(weight, 0)) filter (where estimate is not null) as moe_squared,
         bool_and(moe is not null) filter (where estimate is not null and mass > 0) as has_margins,
-        bool_or(note like '%-coded%') filter (where estimate is not null and mass > 0) as has_bound
+        bool_or(is_bound) filter (where estimate is not null and mass > 0) as has_bound
     from pieces
-    group by series_id, geoid
+    group by series_id, target_number
 )
 
 select
     series_id,
-    geoid,
+    target_number,
     has_base,
     has_bound,
     weighted_sum / nullif(known_mass, 0) as estimate,

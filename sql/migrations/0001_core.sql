@@ -27,6 +27,7 @@ create table tractwise_store.layers (
 );
 
 -- srid names the equal-area projection that suits the zone. zone_key is unique in its layer and outlives reloads.
+-- Coordinates hardly compress, and trying takes most of a load's time.
 create table tractwise_store.shapes (
     zone_key integer not null,
     layer text not null,
@@ -43,7 +44,7 @@ create table tractwise_store.shapes (
     vertices integer not null,
     source text not null,
     load_id integer not null,
-    geom geometry not null
+    geom geometry not null /* duckdb: using compression uncompressed */
 );
 
 -- Zones known only from tables or crosswalks. A zone leaves this table when its shape arrives.

@@ -1,0 +1,11 @@
+-- The crosswalk's weights, by the number of their target. One row per basis and pair of zones.
+select
+    weights.basis,
+    weights.source_geoid,
+    target_zones.target_number,
+    weights.weight,
+    weights.target_share,
+    target_zones.pieces = 1 as is_sole_source
+from tractwise_store.weights
+inner join target_zones on weights.basis = target_zones.basis and weights.target_geoid = target_zones.geoid
+where weights.crosswalk_id = :crosswalk_id
