@@ -13,8 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tractwise.analytics.fixed_point import Floats, solve_fixed_point
-from tractwise.common.errors import TractwiseError
+from tractwise.analytics.fixed_point import Floats
 
 UNCHOSEN = -1e4
 """Stands for a value of minus infinity where values are subtracted. Its exponential is exactly zero."""
@@ -83,18 +82,6 @@ class Behavior:
         constant = (weight * gap).sum(axis=1, keepdims=True) / weight.sum(axis=1, keepdims=True)
         improved: Floats = values + patience * (gap - constant)
         return improved
-
-    def solve(self, utilities: Floats, start: Floats | None = None) -> Floats:
-        """The values that go with these flow utilities."""
-        found = solve_fixed_point(
-            lambda values: self.improve(values, utilities),
-            utilities if start is None else start,
-            tolerance=1e-11,
-            max_iterations=5000,
-        )
-        if not found.converged:
-            raise TractwiseError("the value of living in each zone did not converge. Try a lower discount.")
-        return found.value
 
 
 def normalized(values: Floats) -> tuple[Floats, Floats]:

@@ -9,6 +9,7 @@ from tractwise.analytics.dynamic_choice.composition import Groups
 from tractwise.analytics.dynamic_choice.jacobian import expectations_jacobian
 from tractwise.analytics.dynamic_choice.market import Market, burn_in
 from tractwise.analytics.dynamic_choice.policy import Path, Policy, enact, follow
+from tractwise.analytics.fixed_point import solve_fixed_point
 
 GROUPS = Groups(("black", "hispanic"), "white", np.repeat(["black", "hispanic", "white"], 2))
 TASTES = np.repeat(
@@ -29,7 +30,10 @@ def markets(phi=MORTAL, scale=1.0, unchosen=False):
     tastes = scale * TASTES * rng.uniform(0.8, 1.2, TASTES.shape)
     rents, elasticities = rng.uniform(0.1, 0.4, 6), rng.uniform(0.025, 0.6, ZONES)
     behavior = Behavior(costs, phi, 0.9)
-    appeal = normalized(behavior.solve(utilities))[1]
+    values = solve_fixed_point(
+        lambda v: behavior.improve(v, utilities), utilities, tolerance=1e-11, max_iterations=500
+    )
+    appeal = normalized(values.value)[1]
     households = burn_in(behavior.choices(appeal), observed, 5)
     plain = PlainMarket(utilities, costs, phi, 0.9, GROUPS.members, tastes, rents, elasticities)
     return (
