@@ -93,7 +93,7 @@ class Survey:
         return self.table(name, line, totals)
 
     def _margin(self, squares: NDArray[Any]) -> Floats:
-        return np.maximum(np.round(_Z_90 * np.sqrt(squares * self._variance / (1 + self._variance))), 11)
+        return np.asarray(_Z_90 * np.sqrt(squares * self._variance / (1 + self._variance))).round().clip(11)
 
 
 def segregation_tables(survey: Survey) -> Cells:

@@ -7,6 +7,15 @@ from typing import Any
 import pandas as pd
 
 MISSING = "n/a"
+UNITS = {
+    "share": (".1%", "Share"),
+    "index": (".3f", "Index"),
+    "ratio": (".2f", "Ratio"),
+    "dollars": ("$,.0f", "Dollars"),
+    "units": (",.0f", "Homes"),
+    "households": (",.0f", "Households"),
+}
+"""For each unit of an indicator, its format and its axis title."""
 
 
 def formatted(value: Any, number_format: str | None = None) -> str:
@@ -65,4 +74,5 @@ def gap_text(gap: float, number_format: str) -> str:
     """A signed difference. One between shares is in percentage points."""
     if number_format.endswith("%"):
         return f"{formatted(100 * gap, '+' + number_format.replace('%', 'f'))} points"
-    return formatted(gap, "+" + number_format)
+    # A small gap in an index keeps one digit, so that it does not read as none.
+    return formatted(gap, "+.4f" if number_format == ".3f" and abs(gap) < 0.0005 else "+" + number_format)

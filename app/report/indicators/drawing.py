@@ -7,7 +7,7 @@ import pandas as pd
 from tractwise.common.wording import listed
 from tractwise.report import theme
 from tractwise.report.blocks import Chart
-from tractwise.report.charts import columns, dots, lines
+from tractwise.report.charts import bars, columns, lines
 from tractwise.report.indicators.readings import HEADLINE, Indicator, Readings, before_latest, latest
 from tractwise.report.maps import zone_map
 from tractwise.report.place import MapView
@@ -55,7 +55,7 @@ def over_time(
     stacked: bool = False,
     note: str = "",
 ) -> list[Chart]:
-    """Lines or stacked columns; for a single period, a dot for each group."""
+    """Lines or stacked columns; for a single period, a bar for each group."""
     if (rows := chosen(rows, labels)).empty:
         return []
     value, number_format, ends = (
@@ -81,9 +81,9 @@ def over_time(
         )
     interval = ("Low", "High") if has_margins else None
     if rows["period"].nunique() == 1:
-        note = f"{note} {credit(rows, margins='Lines show')}".strip()
+        note = f"{note} {credit(rows, margins='Thin lines show')}".strip()
         return [
-            dots(
+            bars(
                 f"{title}, {rows['period'].iloc[0]}",
                 data,
                 "Group",

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from tractwise.db import Engine
-from tractwise.report.formats import period_name, suitable_format
+from tractwise.report.formats import UNITS, period_name, suitable_format
 from tractwise.report.place import Atlas, MapView, Place
 
 HEADLINE = ""
@@ -15,14 +15,6 @@ HEADLINE = ""
 
 _COLUMNS = """geoid, indicator, dataset, period_start, period_end, coalesce(breakdown, '') as breakdown,
     coalesce(source_layer, '') as source_layer, value, moe, note, noise_bias"""
-_UNITS = {
-    "share": (".1%", "Share"),
-    "index": (".3f", "Index"),
-    "ratio": (".2f", "Ratio"),
-    "dollars": ("$,.0f", "Dollars"),
-    "units": (",.0f", "Homes"),
-    "households": (",.0f", "Households"),
-}
 # Over time, these say more than the pooled or coarser sources of the same indicator.
 _TIMELY = ("acs1", "pums1", "permit_records", "affordable_construction")
 
@@ -123,8 +115,8 @@ class Readings:
 
     def _described(self, row: dict[str, Any]) -> Indicator:
         name = row["indicator"]
-        if row["unit"] in _UNITS:
-            number_format, axis_title = _UNITS[row["unit"]]
+        if row["unit"] in UNITS:
+            number_format, axis_title = UNITS[row["unit"]]
         else:
             values = self._own.loc[self._own["indicator"] == name, "value"]
             number_format, axis_title = (

@@ -13,7 +13,7 @@ from tractwise.common.wording import counted, listed
 from tractwise.db import Engine
 from tractwise.report.blocks import Badge, Block, Chart, Figure, Figures, Paragraph, Section, Table
 from tractwise.report.charts import bars, lines, ranking
-from tractwise.report.formats import distinct_names, formatted, gap_text, ordinal, suitable_format
+from tractwise.report.formats import UNITS, distinct_names, formatted, gap_text, ordinal, suitable_format
 
 _MOST_PLACEBOS = 150
 _MOST_DONORS = 12
@@ -27,11 +27,18 @@ _STUDY_KEY_HINT = re.compile(r" Set \w+ to [^.]*\.$")
 
 def section(study: StoredStudy, db: Engine) -> Section:
     result = study.result
-    label = db.scalar(
-        "select label from variables where variable = :name", name=result.values.get("variable") or ""
+    described = db.rows(
+        """select label, unit from indicator_definitions where indicator = :indicator
+        union all
+        select label, case when dollars then 'dollars' end from variables where variable = :variable""",
+        indicator=result["indicator"] or "",
+        variable=result["variable"] or "",
     )
-    number_format = suitable_format(result.tables["series"]["observed"], years=False)
-    view = SyntheticControl(result, label or result["outcome"], number_format)
+    label, unit = described[0] if described else (None, None)
+    label = label or result["outcome"]
+    own_format = suitable_format(result.tables["series"]["observed"], years=False)
+    number_format, axis_title = UNITS.get(unit or "", (own_format, label))
+    view = SyntheticControl(result, axis_title, number_format)
     blocks = [
         *view.findings(),
         Figures(view.figures()),
@@ -40,7 +47,7 @@ def section(study: StoredStudy, db: Engine) -> Section:
         *view.checks(),
         *view.details(),
     ]
-    return Section(study.title or f"{view.outcome} in {view.treated}", blocks)
+    return Section(study.title or f"{label} in {view.treated}", blocks)
 
 
 @dataclass(frozen=True)
@@ -85,7 +92,7 @@ class SyntheticControl:
         others = "no other" if rank == 1 else str(rank - 1)
         return (
             f"{finding} When the same test is run on {counted(units - 1, 'other place')}, {others} "
-            f"{'departs' if rank <= 2 else 'depart'} as far from {'its' if rank <= 2 else 'their'} earlier fit "
+            f"{'departs' if rank <= 2 else 'depart'} as far, relative to {'its' if rank <= 2 else 'their'} earlier fit "
             f"(p = {p_value:.3f}), {_meaning(p_value, units)}."
         )
 
@@ -215,9 +222,7 @@ class SyntheticControl:
                 from_zero=True,
             )
         placebos = tables["placebo_fits"].query("converged and not is_treated")
-        limit = max(
-            _POOR_FIT * self.result["pre_mspe"], placebos["pre_mspe"].quantile(0.9, interpolation="higher")
-        )
+        limit = max(_POOR_FIT * self.result["pre_mspe"], placebos["pre_mspe"].quantile(0.9))
         shown = placebos[placebos["pre_mspe"] <= limit].nsmallest(_MOST_PLACEBOS, "pre_mspe")
         gaps = tables["placebo_gaps"]
         gaps = gaps[gaps["is_treated"] | gaps["unit"].isin(shown["unit"])]
