@@ -1,6 +1,8 @@
 """Moving a layer's values across a crosswalk. The rules are in sql/harmonize."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import groupby
+from typing import NamedTuple
 
 from tractwise.common.progress import track
 from tractwise.db import Engine, script
@@ -8,7 +10,14 @@ from tractwise.db.layers import mark_changed
 from tractwise.etl.crosswalk.recipes import DEFAULT_NAME, Crosswalk
 
 # Series move in batches of about this many pieces, which bounds memory on a national layer.
-_PIECES_PER_BATCH = 8_000_000
+_PIECES_PER_BATCH = 4_000_000
+
+
+class _Batch(NamedTuple):
+    move: Callable[[Engine, dict[str, object]], None]
+    basis: str
+    series_ids: list[int]
+    with_bases: list[int]
 
 
 def harmonize(db: Engine, crosswalk: Crosswalk, series_ids: Sequence[int] | None = None) -> None:
@@ -35,18 +44,11 @@ def harmonize(db: Engine, crosswalk: Crosswalk, series_ids: Sequence[int] | None
     db.execute(script("harmonize/delete_moved"), **values, series_ids=touched)
     db.build("harmonize/target_zones", **values)
     db.build("harmonize/target_pieces", **values)
-    batch = max(1, _PIECES_PER_BATCH // (db.scalar("select sum(greatest(pieces, 1)) from target_zones") or 1))
-    work = [
-        (move, ids[start : start + int(batch)])
-        for move, ids in ((_move_counts, counts), (_move_averages, averages))
-        for start in range(0, len(ids), int(batch))
-    ]
-    for move, ids in track(work, f"Moving values to {crosswalk.target}"):
-        db.build("harmonize/moving_series", **values, series_ids=ids)
-        bases = db.column("select base_series_id from moving_series where base_series_id is not null")
-        read = [*ids, *bases]
+    db.build("harmonize/planned_series", **values, series_ids=[*counts, *averages] or [0])
+    for move, basis, ids, read in track(_batches(db), f"Moving values to {crosswalk.target}"):
+        db.keep("moving_series", "select * from planned_series where series_id = any(:ids)", ids=ids)
         db.build("harmonize/moving_values", series_ids=read, first_series=min(read), last_series=max(read))
-        move(db, values)
+        move(db, {**values, "basis": basis})
     db.analyze("tractwise_store.harmonized")
     if crosswalk.name == DEFAULT_NAME:
         choose_for_panel(db, crosswalk.target, touched)
@@ -60,6 +62,23 @@ def choose_for_panel(db: Engine, layer: str, series_ids: Sequence[int]) -> None:
     if db.scalar("select count(*) from rivals"):
         db.build("harmonize/panel_changes")
         db.execute(script("harmonize/apply_panel_changes"))
+
+
+def _batches(db: Engine) -> list[_Batch]:
+    """Counts come first, because medians are found in bins that have been moved."""
+    pieces = db.scalar("select sum(greatest(pieces, 1)) / count(distinct basis) from target_zones")
+    size = max(1, int(_PIECES_PER_BATCH / (pieces or 1)))
+    planned = db.rows(
+        "select kind != 'count', basis, series_id, base_series_id from planned_series order by 1, 2, 3"
+    )
+    batches = []
+    for (is_average, basis), group in groupby(planned, key=lambda row: row[:2]):
+        rows = list(group)
+        for start in range(0, len(rows), size):
+            ids = [row[2] for row in rows[start : start + size]]
+            bases = [row[3] for row in rows[start : start + size] if is_average and row[3]]
+            batches.append(_Batch(_move_averages if is_average else _move_counts, basis, ids, ids + bases))
+    return batches
 
 
 def _move_counts(db: Engine, values: dict[str, object]) -> None:

@@ -4,15 +4,15 @@
 insert into tractwise_store.harmonized
 with parts as (
     select
-        moving.series_id,
+        loaded.series_id,
         pieces.target_number,
         pieces.target_share,
         pieces.weight * loaded.estimate as estimate,
         pieces.weight * loaded.moe * loaded.moe as moe_squared,
         loaded.estimate = 0 as is_zero
     from moving_values as loaded
-    inner join moving_series as moving on loaded.series_id = moving.series_id
-    inner join target_pieces as pieces on loaded.geoid = pieces.source_geoid and moving.basis = pieces.basis
+    inner join target_pieces as pieces on loaded.geoid = pieces.source_geoid
+    where pieces.basis = :basis
     union all
     -- An empty part gives every target its row, at less cost than an outer join.
     select
