@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # mypy and import-linter need the folders in the shape in which they are installed.
 LINT_DIR ?= build/lint
 
-.PHONY: demo test lint format install-benchmarks
+.PHONY: demo test lint format docs install-benchmarks
 
 demo: $(VENV)/.installed
 	$(BIN)/tractwise demo
@@ -24,6 +24,9 @@ lint: $(VENV)/.installed-dev
 format: $(VENV)/.installed-dev
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
+
+docs: $(VENV)/.installed-dev
+	$(BIN)/python tests/support/surface.py
 
 install-benchmarks: $(VENV)/.installed-benchmark
 

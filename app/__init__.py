@@ -6,18 +6,31 @@ from typing import TYPE_CHECKING
 from tractwise.common.errors import TractwiseError
 
 if TYPE_CHECKING:
+    from tractwise.analytics.dynamic_choice.rotemberg import rotemberg_weights
     from tractwise.analytics.studies import StudyResult
-    from tractwise.api.studies import estimate
+    from tractwise.api.studies import Simulation, estimate, simulate
     from tractwise.api.warehouse import Warehouse, connect
 
-__all__ = ["StudyResult", "TractwiseError", "Warehouse", "connect", "estimate"]
+__all__ = [
+    "Simulation",
+    "StudyResult",
+    "TractwiseError",
+    "Warehouse",
+    "connect",
+    "estimate",
+    "rotemberg_weights",
+    "simulate",
+]
 
 # Imported on first use, so that the command line starts at once.
 _HOMES = {
+    "Simulation": "api.studies",
     "StudyResult": "analytics.studies",
     "Warehouse": "api.warehouse",
     "connect": "api.warehouse",
     "estimate": "api.studies",
+    "rotemberg_weights": "analytics.dynamic_choice.rotemberg",
+    "simulate": "api.studies",
 }
 
 

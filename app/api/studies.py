@@ -1,14 +1,35 @@
-"""Running one study."""
+"""Running one study, and simulating data for one."""
 
+from __future__ import annotations
+
+import inspect
+from collections.abc import Mapping
 from contextlib import ExitStack
+from dataclasses import dataclass
 from functools import cache
+from importlib import import_module
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from tractwise.analytics.studies import Inputs, StudyResult, read_study
+from tractwise.analytics.studies.study import MODELS
 from tractwise.api.target import PathLike
 from tractwise.api.warehouse import Warehouse, connect
+from tractwise.common.errors import TractwiseError
 from tractwise.common.parallel import use_scheduler
+from tractwise.common.wording import suggestion
 from tractwise.db import Engine
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Generated inputs for a study, by name, and the true values that it should recover."""
+
+    tables: Mapping[str, pd.DataFrame]
+    truth: Mapping[str, Any]
 
 
 def estimate(
@@ -26,3 +47,15 @@ def estimate(
             return cleanup.enter_context(connect(warehouse, read_only=True))._open()
 
         return study.run(Inputs(path.parent, engine))
+
+
+def simulate(model: str, *, seed: int = 0, **settings: Any) -> Simulation:
+    """Generate data from a model with known parameters. Each model's page in the docs lists its settings."""
+    if model not in MODELS:
+        raise TractwiseError(f'"{model}" is not a model. {suggestion(model, MODELS)}')
+    generate = import_module(f"tractwise.analytics.{MODELS[model]}.simulation").simulate
+    known = inspect.signature(generate).parameters
+    for name in sorted(settings.keys() - known.keys()):
+        raise TractwiseError(f'the {model} simulator has no setting "{name}". {suggestion(name, known)}')
+    parts = dict(vars(generate(seed=seed, **settings)))
+    return Simulation(truth=parts.pop("truth"), tables=parts)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from tractwise.analytics.amenity_persistence.simulation import simulate
+import tractwise
 
 HERE = Path(__file__).parent
 SHORE_X, SHORE_Y = 500_000, 4_650_000
@@ -56,6 +56,8 @@ def write_town(rng: np.random.Generator) -> None:
 
 
 if __name__ == "__main__":
-    panel = simulate(regions=24, zones=40, years=(1980, 1990, 2000, 2010), seed=0).panel
+    panel = tractwise.simulate(
+        "amenity-persistence", regions=24, zones=40, years=(1980, 1990, 2000, 2010), seed=0
+    ).tables["panel"]
     panel.drop(columns="true_coast").to_csv(HERE / "panel.csv", index=False, float_format="%g")
     write_town(np.random.default_rng(0))

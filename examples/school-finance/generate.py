@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from tractwise.analytics.school_finance.simulation import simulate
+import tractwise
 
 if __name__ == "__main__":
-    metro = simulate(seed=0)
+    metro = tractwise.simulate("school-finance", seed=0)
     whole = dict.fromkeys(("households", "income", "rental_value", "spending"), 0) | {"pass_rate": 1}
     brackets = {
         "lower_bound": [0, 20_000, 45_000, 90_000],
@@ -17,11 +17,11 @@ if __name__ == "__main__":
     }
     index = [100, 104, 106, 107, 110, 115, 122, 132, 142, 152, 163]
     tables = {
-        "districts": metro.districts.round(whole),
-        "later_districts": metro.later_districts.round(whole),
-        "neighborhoods": metro.neighborhoods[["neighborhood", "district"]],
-        "tracts": metro.tracts,
-        "crosswalk": metro.crosswalk,
+        "districts": metro.tables["districts"].round(whole),
+        "later_districts": metro.tables["later_districts"].round(whole),
+        "neighborhoods": metro.tables["neighborhoods"][["neighborhood", "district"]],
+        "tracts": metro.tables["tracts"],
+        "crosswalk": metro.tables["crosswalk"],
         "brackets": pd.DataFrame(brackets),
         "house_prices": pd.DataFrame({"year": range(1979, 1990), "index": index}),
     }
