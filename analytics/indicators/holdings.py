@@ -77,7 +77,9 @@ class Holdings:
         """The layers that a script of sql/indicators lists, each with the layers that it reads."""
         if script_name not in self._listed:
             found = self._listed[script_name] = {}
-            for layer, reads in self._db.rows(script(f"indicators/{script_name}"), **values):
+            reach, listing = script("indicators/sites/site_reach"), script(f"indicators/{script_name}")
+            query = f"with site_reach as ({reach}) select * from ({listing}) as listed"
+            for layer, reads in self._db.rows(query, **values):
                 found.setdefault(layer, []).append(reads)
         return self._listed[script_name]
 

@@ -1,27 +1,6 @@
 -- The layers that affordable projects can be counted in. One row per layer and layer read.
-with holders as (
-    select
-        layer,
-        count(longitude) > 0 as has_points
-    from tractwise_store.sites
-    where kind = 'affordable'
-    group by layer
-),
-
-reached as (
-    select layers.layer
-    from tractwise_store.layers
-    inner join holders on layers.layer = holders.layer or (holders.has_points and layers.shape = 'polygon')
-    union
-    select crosswalks.target_layer as layer
-    from tractwise_store.crosswalks
-    inner join holders on crosswalks.source_layer = holders.layer
-    where crosswalks.crosswalk = 'default'
-)
-
 select
-    reached.layer,
-    holders.layer as reads
-from reached
-cross join holders
-where reached.layer is distinct from cast(:zoning_layer as text)
+    layer,
+    holder as reads
+from site_reach
+where kind = 'affordable'
