@@ -23,7 +23,7 @@ from tractwise.etl.states import state_code
 _INDEXES = {"zori": "Zillow Observed Rent Index", "zhvi": "Zillow Home Value Index"}
 # What the names of the headline files say besides the index. Any other word makes another variable.
 _HEADLINE = re.compile(
-    r"(?<![a-z])(uc|sfrcondo(mfr)?|tier_0\.33_0\.67|sm|ssa|month|allhomesplusmultifamily|smoothed)(?![a-z])"
+    r"(?<![a-z])(uc|sfrcondo(mfr)?|tier_0\.33_0\.67|sm|s?sa|month|allhomesplusmultifamily|smoothed)(?![a-z])"
 )
 _LEVELS = "metro|city|county|zip|state|neighborhood"
 _HIGHEST_RENT = 30_000

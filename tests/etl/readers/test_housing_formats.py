@@ -180,7 +180,9 @@ def test_zillow_metros_match_a_cbsa_list_and_other_series_keep_apart(duck, tmp_p
     values = 'RegionID,RegionName,RegionType,2020-01-31\n1,United States,country,2\n2,"Minneapolis, MN",msa,3'
     duck.load_table(write(tmp_path, "list1.csv", counties), "counties")
     for tier in ("0.33_0.67", "0.0_0.33"):
-        duck.load_table(write(tmp_path, f"Metro_zhvi_uc_sfrcondo_tier_{tier}_sm_month.csv", values), "cbsas")
+        duck.load_table(
+            write(tmp_path, f"Metro_zhvi_uc_sfrcondo_tier_{tier}_sm_sa_month.csv", values), "cbsas"
+        )
     assert stored(duck) == [("33460", "zhvi", 3), ("33460", "zhvi_tier_0_0_0_33", 3)]
     assert rows(duck, "select source_geoid, target_geoid, weight from crosswalks order by 1") == [
         ("27053", "33460", 1),
