@@ -15,7 +15,9 @@ from tractwise.report.formats import distinct_names, formatted, gap_text, ordina
 from tractwise.report.indicators.context import CONTEXT, other_segregation
 from tractwise.report.indicators.drawing import MARGIN, credit, headline_maps, over_time
 from tractwise.report.indicators.readings import HEADLINE, Indicator, Readings, before_latest
-from tractwise.report.studies.synthetic_control import SyntheticControl
+from tractwise.report.studies.synthetic_control.drawing import check_charts, main_charts
+from tractwise.report.studies.synthetic_control.tables import detail_blocks
+from tractwise.report.studies.synthetic_control.view import SyntheticControl
 
 _MOST_RANKED = 300
 _NOTICEABLE_BIAS = 0.0005
@@ -136,8 +138,8 @@ class Story:
         if self.control and len(self.rows):
             blocks += [
                 Heading("Behind the synthetic control"),
-                *self.control.checks(),
-                *self.control.details(),
+                *check_charts(self.control),
+                *detail_blocks(self.control),
             ]
         return Section(self.title, blocks, _CORE if indicator.core_number else _MORE)
 
@@ -165,7 +167,7 @@ class Story:
         standing, ranked = self._standing(last)
         figures = [Figure("Latest", *self.level()), *self._change(last), *standing]
         if control:
-            charts, figures = control.charts(), [*figures, *control.figures()]
+            charts, figures = main_charts(control), [*figures, *control.figures()]
         else:
             several = len(self.rows) > 1
             charts = (
