@@ -1,5 +1,6 @@
 """The design of a study that brings its own panel."""
 
+import re
 import unicodedata
 
 import numpy as np
@@ -44,6 +45,11 @@ def long_design(study: SyntheticControlSettings, rows: pd.DataFrame) -> Design:
         -np.inf if study.fit_from is None else timeline.bound(study.fit_from, "fit_from"),
         np.inf if study.end is None else timeline.bound(study.end, "end", last=True),
     )
+    if design.first_treated > timeline.bound(study.start, "start", last=True):
+        design.notes.append(
+            f"No period of the study falls on the start, {study.start}. {timeline.label(design.fitted_times[-1])} "
+            f"counts as untreated, and {timeline.label(design.first_treated)} as the first treated period."
+        )
     design.add_predictors(_predictors(study, design, tables))
     return design
 
@@ -71,7 +77,7 @@ def _predictors(
 
 
 def _find(name: str, units: list[str], key: str, column: str) -> str:
-    """The unit of that name, or the only one that matches but for case, leading zeros or the form of accents."""
+    """The unit of that name, or the only one that matches but for case, idle zeros or the form of accents."""
     if name in units:
         return name
     alike = [unit for unit in units if _folded(unit) == _folded(name)]
@@ -81,4 +87,6 @@ def _find(name: str, units: list[str], key: str, column: str) -> str:
 
 
 def _folded(name: str) -> str:
-    return unicodedata.normalize("NFC", name).strip().casefold().lstrip("0")
+    # Ids that were once floats, as Stata's often are, get written as 3.0.
+    whole = re.sub(r"^(\d+)\.0+$", r"\1", name.strip())
+    return unicodedata.normalize("NFC", whole).casefold().lstrip("0")

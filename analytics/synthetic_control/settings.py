@@ -10,7 +10,7 @@ from tractwise.common.settings import Names, Settings
 
 Moment = int | float | date | str
 Covariate = Literal["population", "owner_share", "housing_cost", "income"]
-UnitName = Annotated[str, BeforeValidator(lambda name: str(name) if type(name) is int else name)]
+UnitName = Annotated[str, BeforeValidator(lambda name: str(name) if type(name) in (int, float) else name)]
 
 _LONG_KEYS = ("data", "unit", "time", "outcome", "predictors")
 _SHORT_KEYS = (

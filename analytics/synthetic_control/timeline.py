@@ -12,7 +12,8 @@ import pandas as pd
 from tractwise.analytics.synthetic_control.settings import Moment
 from tractwise.common.errors import TractwiseError
 
-_DATE = re.compile(r"\d{4}(-?Q[1-4]|-\d\d?(-\d\d?([ T]00:00(:00(\.0+)?)?)?)?)?", re.IGNORECASE)
+_DATE = re.compile(r"\d{4}(Q[1-4]|-\d\d?(-\d\d?)?)?")
+_MIDNIGHT = re.compile(r"[ T]00:00(:00(\.0+)?)?(Z|\+00(:00)?)?$")
 _DATE_FORMS = "2020, 2020-01, 2020Q1 or 2020-01-31"
 
 
@@ -50,9 +51,12 @@ class Timeline:
 
 def span(moment: Moment) -> tuple[date, date] | None:
     """The first and last day of a year, quarter, month or day; None for anything else."""
+    text = _MIDNIGHT.sub("", str(moment).strip().upper())
+    # Also 2020/01/31, R's 2020 Q1 and Stata's 2020m1.
+    text = re.sub("[- ]Q", "Q", re.sub("[/M]", "-", text))
     with suppress(ValueError):
-        if _DATE.fullmatch(text := str(moment).strip()):
-            period = pd.Period(text[:10].strip().upper())
+        if _DATE.fullmatch(text):
+            period = pd.Period(text)
             return period.start_time.date(), period.end_time.date()
     return None
 

@@ -129,9 +129,20 @@ def test_holes_outside_the_study_drop_no_one():
     assert "rent, 2011" in found["predictor_weights"]
 
 
-@pytest.mark.parametrize(("stored", "typed"), [("06", 6), ("Cano\u0303n", "can\u00f5n")])
+@pytest.mark.parametrize(
+    ("stored", "typed"), [("06", 6), ("3.0", 3), ("3", 3.0), ("Cano\u0303n", "can\u00f5n")]
+)
 def test_the_treated_unit_is_found_as_people_type_it(stored, typed):
     assert run(PANEL.replace({"City 01": stored}), treated=typed, predictors=[])["treated"] == stored
+
+
+def test_a_start_that_misses_its_period_is_named(plain):
+    months = PANEL.assign(year=PANEL.year.astype(str) + "-01")
+    found = run(months, start="2020-01-31", predictors=[])
+
+    assert noted(found, "2020-01 counts as untreated, and 2021-01 as the first treated")
+    assert not noted(run(months, predictors=[]), "falls on the start")
+    assert not noted(plain, "falls on the start")
 
 
 def test_a_predictor_from_treated_periods_is_named():
@@ -140,7 +151,14 @@ def test_a_predictor_from_treated_periods_is_named():
 
 @pytest.mark.parametrize(
     ("layout", "start"),
-    [("%Y-%m-%d", date(2018, 11, 1)), ("%Y-%m", "2018-11"), ("%Y-%m-%d 00:00:00", "2018-11")],
+    [
+        ("%Y-%m-%d", date(2018, 11, 1)),
+        ("%Y-%m", "2018-11"),
+        ("%Y-%m-%d 00:00:00", "2018-11"),
+        ("%Y-%m-%dT00:00:00Z", "2018-11"),
+        ("%Y/%m/%d", "2018-11"),
+        ("%Ym%m", "2018m11"),
+    ],
 )
 def test_periods_may_be_dates(layout, start):
     months = dict(
