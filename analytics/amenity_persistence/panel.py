@@ -22,6 +22,7 @@ WHOLE = "all"
 """The one region of a study that names none."""
 
 _THIN_COVERAGE = 0.5
+_DATE = r"^(\d{4})-(?:0[1-9]|1[0-2])-\d\d(?:[ T].*)?$"
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,8 @@ class PanelSource(Settings):
             raise ValueError(
                 "datasets and min_coverage apply to the warehouse's panel. Remove them, or data."
             )
+        if len({self.zone, self.time, self.region}) < 3:
+            raise ValueError("zone, time and region each need a column of their own. Check their names.")
         if not self.income:
             raise ValueError("income is empty. Name its column.")
         if not 0 <= self.min_coverage <= 1:
@@ -81,7 +84,7 @@ class PanelSource(Settings):
         if self.data is None:
             ids, columns = self._from_warehouse(inputs, varying, incomes, notes)
         else:
-            ids, columns = self._from_table(inputs, self.data, varying, self.region not in fixed)
+            ids, columns = self._from_table(inputs, self.data, varying, self.region not in fixed, notes)
         for name in fixed:
             columns[name] = ids["zone"].map(fixed[name])
         ids["region"] = self._regions(inputs, ids["zone"], columns)
@@ -123,18 +126,22 @@ class PanelSource(Settings):
         return table.set_index(self.zone, drop=False)[[*text, *numbers]]
 
     def _from_table(
-        self, inputs: Inputs, source: Input, names: list[str], has_region: bool
+        self, inputs: Inputs, source: Input, names: list[str], has_region: bool, notes: list[str]
     ) -> tuple[pd.DataFrame, pd.DataFrame]:
         text = [self.zone, *([self.region] if self.region and has_region else [])]
-        table = inputs.frame(source, "data", text=text, numbers=[self.time, *names])
+        table = inputs.frame(source, "data", text=[*text, self.time], numbers=names)
+        table = (
+            table[list(dict.fromkeys([*text, self.time, *names]))].reset_index(drop=True).dropna(how="all")
+        )
         for key in (self.zone, self.time):
             if (blank := table[key].isna()).any():
                 raise TractwiseError(
-                    f"data row {blank.to_numpy().argmax() + 1} has no {key}. Fill it in, or remove the row."
+                    f"data row {blank.idxmax() + 1} has no {key}. Fill it in, or remove the row."
                 )
-        if (table[self.time] % 1 != 0).any():
-            raise TractwiseError(f"{self.time} holds fractions. Give whole years, or number the periods.")
-        ids = pd.DataFrame({"zone": table[self.zone], "year": table[self.time].astype("int64")})
+        if repeats := int(table.duplicated().sum()):
+            notes.append(f"Ignored {counted(repeats, 'row')} that repeated another.")
+        table = table.drop_duplicates().assign(**{self.time: lambda rows: _years(rows[self.time])})
+        ids = pd.DataFrame({"zone": table[self.zone], "year": table[self.time]})
         return ids, table[[*text[1:], *names]].copy()
 
     def _from_warehouse(
@@ -210,6 +217,17 @@ class PanelSource(Settings):
             columns[name] = ids["zone"].map(found["is_near"].astype("float64")).astype("float64")
             columns[f"{name}_km"], columns[f"{name}_log_km"] = kilometres, np.log1p(kilometres)
         return distances
+
+
+def _years(cells: pd.Series) -> pd.Series:
+    """Whole numbers as they are, and dates as their years."""
+    numbers = pd.to_numeric(cells.str.replace(_DATE, r"\1", regex=True), errors="coerce").astype("float64")
+    if (unfit := numbers % 1 != 0).any():
+        raise TractwiseError(
+            f'"{cells[unfit].iloc[0]}" in column {cells.name} is not a year. Give whole numbers, or dates like '
+            "1990-04-01."
+        )
+    return numbers.astype("int64")
 
 
 def _check_ids(ids: pd.DataFrame, zone: str, time: str) -> None:

@@ -127,6 +127,10 @@ class AmenityPersistence(Study, PanelSource):
         moves = later_ranks(ids, ranks)
         gaps = (moves["next_year"] - ids["year"]).where(moves["next_rank"].notna())
         if self.max_gap:
+            if gaps.min() > self.max_gap:
+                raise TractwiseError(
+                    f"max_gap is {self.max_gap}, but censuses are at least {gaps.min():.0f} years apart. Raise it."
+                )
             return moves.assign(next_rank=moves["next_rank"].where(gaps <= self.max_gap))
         if gaps.max() > gaps.min():
             notes.append(
@@ -148,7 +152,7 @@ class AmenityPersistence(Study, PanelSource):
         usable = change.notna() & terms.notna().all(axis=1) & weights.notna() & (weights != 0)
         if lost := int((change.notna() & ~usable).sum()):
             notes.append(
-                f"Anchoring leaves out {counted(lost, 'change')} of rank with a blank amenity, control or weight."
+                f"Anchoring leaves out {counted(lost, 'change')} of rank with a blank amenity or control, or no weight."
             )
 
         def regress(rows: pd.Series) -> tuple[Regression, Cluster]:
@@ -228,6 +232,10 @@ class AmenityPersistence(Study, PanelSource):
             measure: persistence_regression(regions, measure) for measure in ("heterogeneity", "has_flag")
         }
         across = {measure: fit for measure, fit in fits.items() if fit}
+        if across and (count := max(fit.observations for fit in across.values())) < _FEW_CLUSTERS:
+            notes.append(
+                f"Persistence compares only {count} regions, so its standard errors are rough and may be too small."
+            )
         if across and regions.loc[regions["zones"] > 0, "first_year"].nunique() > 1:
             notes.append(
                 "Regions enter in different years, and ranks vary more over a longer span. To compare like with "

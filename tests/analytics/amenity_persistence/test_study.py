@@ -162,6 +162,27 @@ def test_rounding_in_a_crosswalk_breaks_no_tie(ragged, run):
     assert run(moved)["anchoring"] == run(ragged)["anchoring"]
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda p: p.assign(year=p["year"].astype(str) + "-04-01"),
+        lambda p: p.assign(year=p["year"].astype(float), tract=pd.factorize(p["tract"])[0]),
+        lambda p: p.assign(coast=p["coast"].astype(bool)),
+        lambda p: p.reindex([*p.index, -1]),
+    ],
+    ids=["dates", "numbers", "true and false", "a blank row"],
+)
+def test_the_panel_may_be_written_in_other_ways(ragged, run, change):
+    assert run(change(ragged))["anchoring"]["amenity"] == pytest.approx(run(ragged)["anchoring"]["amenity"])
+
+
+def test_copied_rows_count_once_and_few_regions_are_named(ragged, run):
+    found = run(pd.concat([ragged, ragged[:3]]))
+    assert found["anchoring"] == run(ragged)["anchoring"]
+    assert "Ignored 3 rows that repeated another." in found.notes
+    assert any("Persistence compares only 8 regions" in note for note in found.notes)
+
+
 def test_attributes_supply_what_the_panel_lacks(ragged, run, tmp_path):
     fixed = ragged.drop_duplicates("tract")
     write_csv(tmp_path / "fixed.csv", tract=fixed["tract"], METRO=fixed["metro"], coast=fixed["coast"])
@@ -172,7 +193,9 @@ def test_attributes_supply_what_the_panel_lacks(ragged, run, tmp_path):
 @pytest.mark.parametrize(
     ("change", "more", "message"),
     [
-        (lambda p: pd.concat([p, p[:1]]), "", "has several rows for year"),
+        (lambda p: pd.concat([p, p[:1].assign(income=1)]), "", "has several rows for year"),
+        (lambda p: p.assign(year=p["year"] + 0.5), "", "in column year is not a year"),
+        (lambda p: p, "max_gap = 1", "at least 10 years apart"),
         (lambda p: p.drop(columns="coast"), "", 'has no column "coast"'),
         (lambda p: p.assign(coast=p["metro"].str[-1]), "", "amenity does not vary"),
         (lambda p: p.assign(coast="near"), "", "is not a number"),
