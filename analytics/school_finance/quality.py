@@ -7,7 +7,7 @@ import pandas as pd
 
 from tractwise.analytics.regression import least_squares
 from tractwise.analytics.school_finance.economy import require_range
-from tractwise.analytics.school_finance.user_cost import average_rental_value
+from tractwise.analytics.school_finance.user_cost import average_rental_value, rents_look_monthly
 from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import counted, listed
 
@@ -32,7 +32,7 @@ def neighborhood_quality(
     tracts = _in_metro(tracts, pieces, notes)
     regressors = regressors.loc[tracts.index]
     rental_value = average_rental_value(tracts["owner_share"], tracts["value"], tracts["rent"], user_cost)
-    if (tracts["rent"] / (user_cost * tracts["value"])).median() < 0.2:
+    if rents_look_monthly(tracts, user_cost):
         notes.append("Rents are very low beside home values. If they are monthly, set monthly_rent = true.")
     usable = (rental_value > 0) & regressors.notna().all(axis=1)
     if not usable.any():

@@ -10,7 +10,7 @@ from tractwise.analytics.school_finance.economy import DISTRICT_DEFAULTS, Floats
 from tractwise.analytics.school_finance.estimation import OUTCOMES
 from tractwise.analytics.school_finance.quality import neighborhood_quality
 from tractwise.analytics.school_finance.tracts import Tracts
-from tractwise.analytics.school_finance.user_cost import UserCost, average_rental_value
+from tractwise.analytics.school_finance.user_cost import UserCost, average_rental_value, rents_look_monthly
 from tractwise.analytics.studies import Input, Inputs
 from tractwise.common.columns import find_column
 from tractwise.common.errors import TractwiseError
@@ -62,6 +62,7 @@ class Year(Settings):
             neighborhoods = _table(
                 inputs, self.neighborhoods, "neighborhoods", ids, numbers, ("rental_value",)
             )
+            _refuse_negative(neighborhoods, "neighborhood", ("rental_value",))
         elif earlier:
             neighborhoods = earlier.neighborhoods[["neighborhood", "district", "homes", "quality"]]
         else:
@@ -88,9 +89,17 @@ class Year(Settings):
             hint = suggestion(column, [name for name in _DISTRICT_NUMBERS if name not in table])
             if hint.startswith("Did you mean"):
                 notes.append(f'The districts\' column "{column}" is not used. {hint}')
-        if "rental_value" not in table and user_cost and all(name in table for name in _TENURE):
+        _refuse_negative(table, "district", (*OUTCOMES, *_TENURE))
+        if "rental_value" not in table and all(name in table for name in _TENURE):
+            if not user_cost:
+                notes.append("The districts' owner_share, value and rent are not used without [user_cost].")
+                return table.filter(["district", *_DISTRICT_NUMBERS])
             if (table["owner_share"] > 1).any():
                 raise TractwiseError("the districts' owner_share goes above 1. Give it as a fraction.")
+            if rents_look_monthly(table, user_cost):
+                notes.append(
+                    "The districts' rents are very low beside their home values. They must be yearly."
+                )
             table["rental_value"] = average_rental_value(
                 table["owner_share"], table["value"], table["rent"], user_cost
             )
@@ -125,6 +134,15 @@ def _table(
     columns = inputs.frame(source, key, text=text).columns
     present = [name for name in optional if find_column(columns, name)]
     return inputs.frame(source, key, text=text, numbers=[*numbers, *present])
+
+
+def _refuse_negative(table: pd.DataFrame, key: str, columns: tuple[str, ...]) -> None:
+    """Codes for unknown, such as the appendix's -99, would otherwise pass into the fit statistics."""
+    for column in table.filter(columns):
+        if (negative := table[column] < 0).any():
+            raise TractwiseError(
+                f"{column} is negative for {key} {listed(table[key][negative])}. Leave unknown values blank."
+            )
 
 
 def _lowest_price(neighborhoods: pd.DataFrame) -> float:

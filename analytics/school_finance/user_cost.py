@@ -84,3 +84,8 @@ def average_rental_value(
     """p * uc * V + (1 - p) * R. Where no one owns, the value is not missed; nor the rent where no one rents."""
     owned, rented = owner_share * user_cost * value, (1 - owner_share) * rent
     return owned.mask(owner_share == 0, 0.0) + rented.mask(owner_share == 1, 0.0)
+
+
+def rents_look_monthly(table: pd.DataFrame, user_cost: float) -> bool:
+    """Whether `rent` is typically under a fifth of the yearly cost of owning a home of that `value`."""
+    return bool((table["rent"] / (user_cost * table["value"])).median() < 0.2)

@@ -95,6 +95,16 @@ def test_a_misspelt_optional_column_is_pointed_out(study):
     assert 'column "flat aid" is not used. Did you mean "flat_aid"?' in tractwise.estimate(study).notes[0]
 
 
+def test_district_rents_that_look_monthly_or_go_unused_are_pointed_out(study):
+    for name in ("districts.csv", "later_districts.csv"):
+        path = study.with_name(name)
+        table = pd.read_csv(path).drop(columns="rental_value")
+        table.assign(owner_share=0.6, value=80_000, rent=450).to_csv(path, index=False)
+    notes = tractwise.estimate(study).notes
+    assert any(note.startswith("The districts' rents are very low") for note in notes)
+    assert any(note.startswith("Prediction") and "without [user_cost]" in note for note in notes)
+
+
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
@@ -118,6 +128,7 @@ def test_a_misspelt_optional_column_is_pointed_out(study):
         ("districts.csv", "\nd02,", "\nd03,", "district d03 has several rows"),
         ("districts.csv", "\nd02,", "\nd99,", "no neighborhood lies in district d99"),
         ("later_districts.csv", "foundation_allowance", "other", "[prediction]: a foundation needs"),
+        ("later_districts.csv", ",23633,", ",-99,", "income is negative for district d01"),
         ("crosswalk.csv", ",0.9\n", ",90\n", "add to more than 1"),
         ("brackets.csv", "0.15", "15", "rates as fractions"),
     ],
