@@ -15,6 +15,7 @@ from tractwise.common.parallel import parallel_map
 from tractwise.common.wording import counted, listed
 
 _MATCHED = 1e-9
+_LOW_SURVIVAL = 0.5
 
 
 @dataclass(frozen=True)
@@ -115,6 +116,11 @@ def _notes(
     if len(restless := costs["type"][costs["moving_cost"] < -_MATCHED]):
         notes.append(
             f"Type {listed(restless)} has a negative moving cost. Check that all stayers are counted."
+        )
+    if len(fleeting := flows.types[transitions.sum(axis=1) < _LOW_SURVIVAL]):
+        notes.append(
+            f"The transitions of type {listed(fleeting)} sum to under {_LOW_SURVIVAL}, so most of its households "
+            "are taken to die each year. If they keep their type instead, add a row with itself as next_type."
         )
     if unchosen := int(costs["unchosen_zones"].sum()):
         type_of, zone_of = np.nonzero(flows.ends == 0)

@@ -1,6 +1,7 @@
 """Reading moves a piece at a time, since a national panel has tens of millions of rows of them."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -32,6 +33,15 @@ def _is_long_parquet(path: Path) -> bool:
         return False  # The general reader takes other formats, and explains what is wrong.
 
 
+def _as_ids(cells: pa.Array) -> pa.Array:
+    """As text, Arrow would spell a tract id that is stored as a float 2.70530001e+10, and a blank one nan."""
+    if pa.types.is_floating(cells.type):
+        cells = pa.array(cells.to_numpy(zero_copy_only=False), from_pandas=True)
+        with suppress(pa.ArrowInvalid):
+            return cells.cast(pa.int64())
+    return cells
+
+
 def _batches(path: Path) -> Iterator[pd.DataFrame]:
     schema = pa.schema([*((name, pa.large_string()) for name in MOVE_IDS), ("count", pa.float64())])
     try:
@@ -39,7 +49,8 @@ def _batches(path: Path) -> Iterator[pd.DataFrame]:
             columns = [require_column(file.schema_arrow.names, name, path) for name in schema.names]
             rows = 0
             for batch in file.iter_batches(ROWS_AT_ONCE, columns=columns):
-                frame = batch.select(columns).rename_columns(schema.names).cast(schema).to_pandas()
+                cells = [*(_as_ids(batch[name]) for name in columns[:-1]), batch[columns[-1]]]
+                frame = pa.table(cells, names=schema.names).cast(schema).to_pandas()
                 yield frame.set_axis(pd.RangeIndex(rows, rows + len(frame)))
                 rows += len(frame)
     except (OSError, pa.ArrowException) as error:

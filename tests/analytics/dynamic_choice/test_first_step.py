@@ -1,8 +1,10 @@
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pyarrow import parquet
 
 from support.dynamic_choice import MINIMAL, choice_probabilities, moves_table, run_study, transitions_table
 from tractwise.analytics.dynamic_choice import flows, move_files
@@ -145,6 +147,24 @@ def test_moves_add_up_across_files_pieces_and_repeated_rows(tmp_path, monkeypatc
     late.to_parquet(tmp_path / "late.parquet")
     with pytest.raises(TractwiseError, match=r"moves\[2\], data row 21: count is blank"):
         run_study(tmp_path, text)
+
+
+def test_tract_ids_stored_as_floats_keep_their_digits_in_a_long_file(tmp_path, monkeypatch):
+    monkeypatch.setattr(move_files, "ROWS_AT_ONCE", 7)
+    tracts, text = [27053000100, 27053000200, 27053000301], MINIMAL.replace("moves.csv", "moves.parquet")
+    moves, truth = exact_region("m", tracts, 0)
+    moves.astype({"origin": float, "destination": float}).to_parquet(path := tmp_path / "moves.parquet")
+    result = run_study(tmp_path, text, transitions=TRANSITIONS)
+    assert deltas(result["utilities"], "m", tracts) == pytest.approx(truth - truth[:, :1], abs=1e-9)
+    origins = pa.array(np.where(moves.index == 9, np.nan, moves["origin"]))
+    parquet.write_table(pa.table(moves.drop(columns="origin")).append_column("origin", origins), path)
+    with pytest.raises(TractwiseError, match="data row 10: origin is blank"):
+        run_study(tmp_path, text)
+
+
+def test_transitions_that_list_only_changes_earn_a_note():
+    found = first_step(exact_region("m", range(3), 0)[0], PHI - np.diag([0.85, 0, 0]))
+    assert found.notes[0].startswith("The transitions of type a sum to under 0.5")
 
 
 @pytest.mark.parametrize(
