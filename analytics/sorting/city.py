@@ -20,7 +20,7 @@ from tractwise.analytics.sorting.settings import (
     Rings,
     SortingSettings,
 )
-from tractwise.analytics.sorting.variables import Table, factors
+from tractwise.analytics.sorting.variables import Table, built_on, factors
 from tractwise.analytics.studies import Inputs
 from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import counted, listed, suggestion
@@ -157,11 +157,16 @@ class City:
         """A composition is the homes' column of that name, or else the mean of the households who live there."""
         traits = {name: self.households.values(trait) for name, trait in self.study.composition.items()}
         for name in (given := [name for name in traits if name in self.homes.rows]):
-            self._check_units(name, traits.pop(name))
+            self._check_given(name, traits.pop(name))
         if given:
             self.notes.append(f"The composition {listed(given)} is taken as it stands in homes.")
         if not traits:
             return {}
+        if found := built_on((term.feature for term in self.study.terms), traits):
+            raise TractwiseError(
+                f"{found[0]} would count each household among its own neighbors. Use {found[1]} by itself, or give "
+                "homes that column from another source."
+            )
         own, count = self.neighborhood[self.chosen], len(self.neighborhoods)
         if (alone := np.bincount(own, minlength=count) < 2).any():
             raise TractwiseError(
@@ -184,8 +189,14 @@ class City:
         )
         return neighbors
 
-    def _check_units(self, name: str, trait: Floats) -> None:
-        in_homes = np.average(self.homes.numbers(name), weights=self.supply)
+    def _check_given(self, name: str, trait: Floats) -> None:
+        given = self.homes.numbers(name)
+        if np.ptp(trait) > 0 and np.array_equal(given[self.chosen], trait):
+            raise TractwiseError(
+                f"{name} in homes is each occupant's own value, not the neighbors' mean. To have it measured, give "
+                f"the composition a name that homes lacks, such as mean_{name}."
+            )
+        in_homes = np.average(given, weights=self.supply)
         in_households = np.average(trait, weights=self.weight)
         if abs(in_homes - in_households) > _UNITS_DIFFER * trait.std():
             raise TractwiseError(

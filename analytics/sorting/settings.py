@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_validator
 
 from tractwise.analytics.sorting.design import Term
+from tractwise.analytics.sorting.variables import built_on
 from tractwise.analytics.studies import Input, Study
 from tractwise.common.settings import Settings
 
@@ -212,6 +213,22 @@ class SortingSettings(Study):
         for message, applies in faults.items():
             if applies:
                 raise ValueError(message)
+        return self
+
+    @model_validator(mode="after")
+    def _linear_in_what_the_market_settles(self) -> Self:
+        """A product with one of these would pass for exogenous, and stand still in the experiments."""
+        settled = [self.price, *self.composition]
+        for name in self.equilibrium.adjust if self.equilibrium else []:
+            if name in settled:
+                raise ValueError(f"adjust lists {name} twice, or the market settles it already. Remove it.")
+            settled.append(name)
+        variables = [*self.attributes, *(self.consumption if self.experiments else [])]
+        if self.second_stage and (found := built_on(variables, settled)):
+            raise ValueError(
+                f"{found[0]} is built on {found[1]}, which the market settles and the model needs to enter "
+                f"linearly. Use {found[1]} by itself; household traits may still be interacted with it."
+            )
         return self
 
     @property

@@ -1,6 +1,6 @@
 """A study's variables: a column, `column=value` for an indicator, or a product of these, joined by `*`."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,6 +18,12 @@ def factors(variable: str) -> list[str]:
 
 def column_of(factor: str) -> str:
     return factor.partition("=")[0].strip()
+
+
+def built_on(variables: Iterable[str], columns: Collection[str]) -> tuple[str, str] | None:
+    """The first product or indicator among the variables that reads one of the columns, and that column."""
+    read = ((name, column_of(part)) for name in variables if name not in columns for part in factors(name))
+    return next(((name, column) for name, column in read if column in columns), None)
 
 
 @dataclass(frozen=True)

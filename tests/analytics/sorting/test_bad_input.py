@@ -13,6 +13,8 @@ PEOPLE = pd.DataFrame(
 )
 KEYS = {"households": PEOPLE, "homes": HOMES, "home_id": "home", "interactions": ["age:size"]}
 WHOLE = {"second_stage": {}, "equilibrium": {"group": "kind"}}
+MIXED = {**WHOLE, "composition": {"x": "kind=x"}}
+OCCUPANTS = HOMES.assign(age=[30, 40, 25, 70, 55, 61])
 COSTS = pd.DataFrame({"kind": ["x"] * 6 + ["y"] * 5, "home": list("abcdefabcde"), "cost": range(11)})
 
 
@@ -44,6 +46,12 @@ COSTS = pd.DataFrame({"kind": ["x"] * 6 + ["y"] * 5, "home": list("abcdefabcde")
         ({"weight": "age"}, "age is negative"),
         ({"homes": HOMES.assign(n=range(6)), "supply": "n"}, "chose a home whose n is 0"),
         ({"homes": HOMES.assign(x=50.0), "composition": {"x": "kind=x"}}, "same units"),
+        ({"composition": {"x": "kind=x"}, "interactions": ["age:x*size"]}, "among its own neighbors"),
+        ({"households": OCCUPANTS, "homes": OCCUPANTS, "composition": {"age": "age"}}, "occupant's own"),
+        ({"second_stage": {"characteristics": ["price*size"]}}, r"price\*size is built on price"),
+        ({**MIXED, "interactions": ["age:x * x"]}, r"x \* x is built on x"),
+        ({**MIXED, "equilibrium": {"group": "kind", "adjust": ["x"]}}, "adjust lists x"),
+        ({**MIXED, "equilibrium": {"group": "kind", "adjust": ["size", "size"]}}, "adjust lists size"),
         ({"commuting": {"location": {"longitude": "age", "latitude": "age"}}}, "Add location"),
         ({"location": {"longitude": "size"}}, "longitude and latitude, or a layer"),
         ({"pairs": [{"table": COSTS, "columns": ["cost"], "household_key": "kind"}]}, "kind y with home f"),
