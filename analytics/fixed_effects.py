@@ -5,9 +5,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy import sparse
 
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
-
-Floats = NDArray[np.float64]
 
 _TOLERANCE = 1e-14
 _MAX_ITERATIONS = 20_000

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Floats = NDArray[np.float64]
+from tractwise.common.arrays import Floats
 
 _ALLOWED_GROWTH = 2.0
 """An extrapolated point is kept unless its gap is this many times the last one. Anderson is not monotone."""

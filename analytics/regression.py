@@ -14,7 +14,8 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import qr, solve_triangular, svd
 
-from tractwise.analytics.fixed_effects import FixedEffects, Floats, group_codes, membership
+from tractwise.analytics.fixed_effects import FixedEffects, group_codes, membership
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import counted, listed
 

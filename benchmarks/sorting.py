@@ -161,7 +161,7 @@ def in_equilibrium(households: int) -> None:
     """The example's model on single houses, run without and with one experiment."""
     from tractwise.analytics.sorting.simulation import simulate
 
-    city = simulate(households, 150, houses=True)
+    city = simulate(households=households, neighborhoods=150, houses=True)
     model = (
         EXAMPLE.read_text().partition("adjust =")[0].replace('supply = "units"', f"alternatives = {SAMPLED}")
     )

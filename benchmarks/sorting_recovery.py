@@ -27,7 +27,7 @@ ALTERNATIVES = 20
 
 
 def one_city(seed: int, folder: Path) -> list[tuple[str, str, float, float, float]]:
-    city = simulate(2500, 100, seed=seed)
+    city = simulate(households=2500, neighborhoods=100, seed=seed)
     city.households.to_parquet(folder / "households.parquet")
     city.homes.to_parquet(folder / "homes.parquet")
     study, path = EXAMPLE.read_text().replace(".csv", ".parquet"), folder / "study.toml"

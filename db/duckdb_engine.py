@@ -39,6 +39,9 @@ class DuckDBEngine(Engine):
         self.location = path
         self._registered: set[str] = set()
         self._has_spatial = False
+        # DuckDB would open such a file as a database in memory, and keep nothing.
+        if re.search(r"\.(csv|tsv|parquet|n?d?jsonl?|xlsx|txt)(\.gz|\.zst)?$", path, re.IGNORECASE):
+            raise _not_a_warehouse(path)
         with self._errors():
             if not read_only:
                 Path(path).parent.mkdir(parents=True, exist_ok=True)
@@ -128,6 +131,12 @@ class DuckDBEngine(Engine):
             raise _explained(str(error), self.location) from error
 
 
+def _not_a_warehouse(path: str) -> TractwiseError:
+    return TractwiseError(
+        f"{path} is not a DuckDB file. Name a warehouse, or a new path that ends in .duckdb."
+    )
+
+
 def _memory_limit() -> str:
     limit = os.environ.get("TRACTWISE_MEMORY_LIMIT") or _MEMORY_LIMIT
     if not re.fullmatch(r"[\d.]+ ?[MG]i?B", limit, re.IGNORECASE):
@@ -152,9 +161,7 @@ def _explained(message: str, path: str) -> TractwiseError:
             "Set TRACTWISE_MEMORY_LIMIT to more, like 12GB, and try again."
         )
     if "not a valid DuckDB database" in message:
-        return TractwiseError(
-            f"{path} is not a DuckDB file. Name a warehouse, or a path that does not exist yet."
-        )
+        return _not_a_warehouse(path)
     if re.search("Cannot open (file|database)|Could not read from file|Errno", message):
         return TractwiseError(f"cannot open {path}: {message}. Check the path and its permissions.")
     return QueryError(message)

@@ -7,6 +7,7 @@ from tractwise.db.layers import mark_changed
 from tractwise.etl.crosswalk.building import rebuild
 from tractwise.etl.crosswalk.harmonizing import choose_for_panel, harmonize
 from tractwise.etl.crosswalk.recipes import Crosswalk, stored_crosswalks
+from tractwise.etl.crosswalk.reporting import report
 
 
 def update_dependents(
@@ -23,8 +24,7 @@ def update_dependents(
     notes = []
     for crosswalk in stored_crosswalks(db):
         if _weights_are_stale(crosswalk, layer, shapes_changed, ids_added, variables):
-            rebuild(db, crosswalk)
-            notes.append(f"Rebuilt the crosswalk {crosswalk}.")
+            notes += [f"Rebuilt the crosswalk {crosswalk}.", *report(rebuild(db, crosswalk)).notes]
         elif shapes_changed and layer in (crosswalk.source, crosswalk.target):
             harmonize(db, crosswalk)
         elif series_ids and layer == crosswalk.source:
@@ -51,7 +51,8 @@ def _weights_are_stale(
     if recipe.from_file:
         return False
     if recipe.nest:
-        return layer == crosswalk.source and (shapes_changed or ids_added)
+        is_either = layer in (crosswalk.source, crosswalk.target)
+        return (is_either and shapes_changed) or (layer == crosswalk.source and ids_added)
     if shapes_changed and layer in (crosswalk.source, crosswalk.target, recipe.blocks, recipe.erase):
         return True
     weighted_by = (

@@ -16,6 +16,7 @@ from tractwise.etl.records.loads import drop_record_views, drop_records
 
 def drop_load(db: Engine, load_id: int) -> Message:
     """Remove the values that a load stored and no later one replaced. What it replaced does not come back."""
+    db.execute("delete from tractwise_store.refresh_steps where step not like 'studies.%'")
     layer = db.scalar("select layer from tractwise_store.loads where load_id = :load_id", load_id=load_id)
     counts = dict(
         db.rows(
@@ -30,8 +31,11 @@ def drop_load(db: Engine, load_id: int) -> Message:
             f"load {load_id} holds no values. Look it up in the loads view. For zones, drop the layer."
         )
     db.execute("delete from tractwise_store.observations where load_id = :load_id", load_id=load_id)
-    notes = update_dependents(db, layer, series_ids=list(counts))
-    db.execute(script("load/delete_empty_series"), layer=layer, series_ids=list(counts))
+    db.execute(script("load/delete_empty_series"), series_ids=list(counts))
+    # A series that has gone may have been a weight, a base or the panel's choice, so all is made anew.
+    notes = update_dependents(db, layer, shapes_changed=True)
+    for target in {crosswalk.target for crosswalk in stored_crosswalks(db) if crosswalk.source == layer}:
+        _move_again(db, target)
     return Message(f"Dropped {counted(sum(counts.values()), 'value')} from {layer}.", tuple(notes))
 
 
@@ -79,8 +83,12 @@ def drop_layer(db: Engine, layer: str) -> Message:
 
 def _delete(db: Engine, crosswalk: Crosswalk) -> None:
     db.execute(script("crosswalk/delete"), crosswalk_id=crosswalk.id)
-    mark_changed(db, crosswalk.target)
-    # Values that it kept out of the panel may now belong there.
-    for other in stored_crosswalks(db):
-        if other.target == crosswalk.target:
-            harmonize(db, other)
+    _move_again(db, crosswalk.target)
+
+
+def _move_again(db: Engine, target: str) -> None:
+    """Values that the dropped ones kept out of the panel may now belong there."""
+    mark_changed(db, target)
+    for crosswalk in stored_crosswalks(db):
+        if crosswalk.target == target:
+            harmonize(db, crosswalk)

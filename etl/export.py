@@ -2,10 +2,13 @@
 
 import re
 from collections.abc import Callable
+from datetime import date
+from numbers import Number
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
 
 from tractwise.common.errors import TractwiseError
 from tractwise.common.files import replacing
@@ -28,11 +31,20 @@ def export(db: Engine, view: str, out: Path, simplify: float | None = None) -> M
         raise TractwiseError(
             f'cannot tell the format of "{out.name}". End its name with one of {", ".join(_WRITERS)}.'
         )
-    frame = db.frame(_query(db, view))
+    frame = db.frame(query := _query(db, view))
     if frame.columns.has_duplicates:
         raise TractwiseError(
             f"the query has two columns named {frame.columns[frame.columns.duplicated()][0]}. Rename one."
         )
+    # pandas turns whole numbers with gaps into floats, which would write a year as 2020.0.
+    kinds = db.arrow(f"select * from (\n{query}\n) as exported limit 0").schema
+    frame = frame.astype(
+        {
+            field.name: "Int64"
+            for field in kinds
+            if pa.types.is_integer(field.type) and frame[field.name].hasnans
+        }
+    )
     notes = []
     if suffix in (".gpkg", ".geojson"):
         frame = _with_shapes(db, frame, view)
@@ -54,7 +66,7 @@ def _query(db: Engine, view: str) -> str:
     ):
         return f"select * from {qualified(db, found)}"
     if re.match(r"\s*(select|with)\s", view, re.IGNORECASE):
-        return view
+        return view.strip().removesuffix(";")
     raise TractwiseError(f'there is no view "{view}". {suggestion(view, names)}')
 
 
@@ -112,9 +124,13 @@ def _write_xlsx(frame: pd.DataFrame, path: Path) -> None:
     sheet.freeze_panes = "A2"
 
     def cell(value: Any) -> Any:
-        if not isinstance(value, str):
+        if (
+            value is None
+            or isinstance(value, Number)
+            or (isinstance(value, date) and not getattr(value, "tzinfo", None))
+        ):
             return value
-        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", str(value)))
         # Typed and formatted as text, it is no formula and keeps its zeros even when it is edited.
         text.data_type, text.number_format = "s", "@"
         return text

@@ -8,7 +8,7 @@ import numpy as np
 import pyproj
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from tractwise.common.arrays import Floats
 
 CONTIGUOUS_US, ALASKA, HAWAII, ELSEWHERE = 5070, 3338, 102007, 6933
 

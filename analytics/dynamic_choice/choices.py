@@ -13,7 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tractwise.analytics.fixed_point import Floats
+from tractwise.common.arrays import Floats
 
 UNCHOSEN = -1e4
 """Stands for a value of minus infinity where values are subtracted. Its exponential is exactly zero."""

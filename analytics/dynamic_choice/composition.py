@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from tractwise.analytics.fixed_point import Floats
+from tractwise.common.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from tractwise.analytics.dynamic_choice.choices import Behavior
 from tractwise.analytics.dynamic_choice.flows import Flows
 from tractwise.analytics.dynamic_choice.moments import MatchedMoments, TypeCounts, match_moments
 from tractwise.analytics.dynamic_choice.transitions import among
-from tractwise.analytics.fixed_point import Floats
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 from tractwise.common.parallel import parallel_map
 from tractwise.common.wording import counted, listed

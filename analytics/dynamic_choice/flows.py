@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tractwise.analytics.dynamic_choice.checks import refuse_blanks, refuse_rows
-from tractwise.analytics.fixed_point import Floats
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 from tractwise.common.parallel import parallel_map
 from tractwise.common.wording import listed

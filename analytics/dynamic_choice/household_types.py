@@ -8,7 +8,7 @@ import pandas as pd
 
 from tractwise.analytics.dynamic_choice.checks import refuse_blanks, refuse_repeats, refuse_rows
 from tractwise.analytics.dynamic_choice.composition import Groups
-from tractwise.analytics.fixed_point import Floats
+from tractwise.common.arrays import Floats
 from tractwise.common.columns import find_column, require_column
 from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import listed, suggestion

@@ -10,8 +10,8 @@ from scipy.special import softmax
 
 from tractwise.analytics.dynamic_choice.instrument import Design, rank_polynomial
 from tractwise.analytics.dynamic_choice.rotemberg import decompose
-from tractwise.analytics.fixed_point import Floats
 from tractwise.analytics.regression import least_squares, partial_out
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 
 _MOST_LEVELS = 12

@@ -13,7 +13,7 @@ from tractwise.analytics.dynamic_choice.market import Market, burn_in
 from tractwise.analytics.dynamic_choice.policy import Policy
 from tractwise.analytics.dynamic_choice.scenarios import Scenario, Tables, explore
 from tractwise.analytics.dynamic_choice.settings import ImplicationSettings, PolicySettings
-from tractwise.analytics.fixed_point import Floats
+from tractwise.common.arrays import Floats
 from tractwise.common.columns import find_column
 from tractwise.common.errors import TractwiseError
 from tractwise.common.parallel import parallel_map

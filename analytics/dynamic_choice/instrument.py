@@ -9,8 +9,8 @@ from numpy.polynomial.legendre import legvander
 from scipy.special import softmax
 
 from tractwise.analytics.dynamic_choice.composition import Groups
-from tractwise.analytics.fixed_point import Floats
 from tractwise.analytics.regression import least_squares
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 
 

@@ -16,7 +16,7 @@ import numpy as np
 
 from tractwise.analytics.dynamic_choice.market import Market
 from tractwise.analytics.dynamic_choice.population import LongRun
-from tractwise.analytics.fixed_point import Floats
+from tractwise.common.arrays import Floats
 
 _CELLS_IN_CACHE = 40_000
 

@@ -9,7 +9,8 @@ import numpy as np
 from tractwise.analytics.dynamic_choice.choices import Behavior, Choices, normalized
 from tractwise.analytics.dynamic_choice.composition import Groups
 from tractwise.analytics.dynamic_choice.population import accumulate
-from tractwise.analytics.fixed_point import Floats, solve_fixed_point
+from tractwise.analytics.fixed_point import solve_fixed_point
+from tractwise.common.arrays import Floats
 
 _CLEARED = 1e-9
 _MAX_ITERATIONS = 1000

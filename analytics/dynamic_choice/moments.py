@@ -14,7 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
-from tractwise.analytics.fixed_point import Floats, solve_fixed_point
+from tractwise.analytics.fixed_point import solve_fixed_point
+from tractwise.common.arrays import Floats
 
 _ROUNDING = 1e-13
 _LARGEST_COST = 60.0

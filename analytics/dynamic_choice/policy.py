@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tractwise.analytics.dynamic_choice.market import Clearing, Market, burn_in
-from tractwise.analytics.fixed_point import Floats
+from tractwise.common.arrays import Floats
 
 _MOST_OF_THE_CHANGE = 0.8
 _NOISE = 1e-8

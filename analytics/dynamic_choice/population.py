@@ -10,7 +10,7 @@ so zones are linked only through the pool m of households that draw a zone afres
 import numpy as np
 
 from tractwise.analytics.dynamic_choice.choices import Choices
-from tractwise.analytics.fixed_point import Floats
+from tractwise.common.arrays import Floats
 
 
 def accumulate(choices: Choices, transitions: Floats, change: Floats, periods: int | None) -> Floats:

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from tractwise.analytics.fixed_point import Floats
 from tractwise.analytics.regression import partial_out
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import listed
 

@@ -10,7 +10,7 @@ from tractwise.analytics.dynamic_choice.jacobian import expectations_jacobian
 from tractwise.analytics.dynamic_choice.market import Market
 from tractwise.analytics.dynamic_choice.policy import Path, Policy, enact, follow
 from tractwise.analytics.dynamic_choice.settings import ImplicationSettings
-from tractwise.analytics.fixed_point import Floats
+from tractwise.common.arrays import Floats
 
 Tables = dict[str, pd.DataFrame]
 

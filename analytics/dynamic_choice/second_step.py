@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from tractwise.analytics.dynamic_choice.instrument import Design
-from tractwise.analytics.fixed_point import Floats
 from tractwise.analytics.regression import Regression, least_squares
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 from tractwise.common.parallel import parallel_map
 from tractwise.common.wording import listed

@@ -10,7 +10,8 @@ import pandas as pd
 
 from tractwise.analytics.dynamic_choice.choices import Behavior, Choices, normalized
 from tractwise.analytics.dynamic_choice.composition import Groups
-from tractwise.analytics.fixed_point import Floats, solve_fixed_point
+from tractwise.analytics.fixed_point import solve_fixed_point
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 from tractwise.common.parallel import parallel_map
 

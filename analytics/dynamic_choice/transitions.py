@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tractwise.analytics.dynamic_choice.checks import refuse_blanks, refuse_repeats, refuse_rows
-from tractwise.analytics.fixed_point import Floats
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import listed, suggestion
 

@@ -4,7 +4,6 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from tractwise.analytics.school_finance.economy import Floats
 from tractwise.analytics.school_finance.equilibrium import Equilibrium
 from tractwise.analytics.school_finance.estimation import (
     OUTCOMES,
@@ -12,6 +11,7 @@ from tractwise.analytics.school_finance.estimation import (
     observed_outcomes,
     predicted_outcomes,
 )
+from tractwise.common.arrays import Floats
 
 
 def describe(found: Equilibrium, before: Equilibrium) -> dict[str, pd.DataFrame]:

@@ -9,11 +9,11 @@ import pandas as pd
 from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 from tractwise.common.settings import Settings
 from tractwise.common.wording import listed
 
-Floats = NDArray[np.float64]
 Regime = Literal["power-equalization", "foundation"]
 
 DISTRICT_DEFAULTS = {

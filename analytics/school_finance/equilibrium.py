@@ -12,8 +12,9 @@ import numpy as np
 from scipy.special import logsumexp
 
 from tractwise.analytics.fixed_point import solve_fixed_point
-from tractwise.analytics.school_finance.economy import Floats, Metro, Parameters, Policy
+from tractwise.analytics.school_finance.economy import Metro, Parameters, Policy
 from tractwise.analytics.school_finance.kernels import median_rates, sort_households
+from tractwise.common.arrays import Floats
 
 TOLERANCE = 1e-11
 MAX_ITERATIONS = 5_000

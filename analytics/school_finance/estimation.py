@@ -14,8 +14,9 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.optimize import OptimizeResult, least_squares
 
-from tractwise.analytics.school_finance.economy import Floats, Metro, Parameters, Policy, require_range
+from tractwise.analytics.school_finance.economy import Metro, Parameters, Policy, require_range
 from tractwise.analytics.school_finance.equilibrium import TOLERANCE, Equilibrium, Market
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 from tractwise.common.progress import track
 from tractwise.common.wording import listed

@@ -7,7 +7,7 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from tractwise.common.arrays import Floats
 
 _BALANCED = 1e-14
 _MAX_NEWTON_STEPS = 60

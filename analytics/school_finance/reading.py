@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from tractwise.analytics.school_finance.economy import DISTRICT_DEFAULTS, Floats, Metro, Policy, require_ids
+from tractwise.analytics.school_finance.economy import DISTRICT_DEFAULTS, Metro, Policy, require_ids
 from tractwise.analytics.school_finance.estimation import OUTCOMES
 from tractwise.analytics.school_finance.quality import neighborhood_quality
 from tractwise.analytics.school_finance.tracts import Tracts
 from tractwise.analytics.school_finance.user_cost import UserCost, average_rental_value, rents_look_monthly
 from tractwise.analytics.studies import Input, Inputs
+from tractwise.common.arrays import Floats
 from tractwise.common.columns import find_column
 from tractwise.common.errors import TractwiseError
 from tractwise.common.settings import Settings

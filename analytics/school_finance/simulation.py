@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tractwise.analytics.school_finance.economy import Floats, Metro, Parameters, Policy
+from tractwise.analytics.school_finance.economy import Metro, Parameters, Policy
 from tractwise.analytics.school_finance.equilibrium import solve_equilibrium
 from tractwise.analytics.school_finance.estimation import OUTCOMES, predicted_outcomes
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 from tractwise.common.settings import validate
 

@@ -35,7 +35,7 @@ class Tracts(Settings):
     rent: str = "rent"
     monthly_rent: bool = False
     traits: list[str] = Field(min_length=1)
-    centre: tuple[float, float] | None = None
+    center: tuple[float, float] | None = None
 
     @model_validator(mode="after")
     def _has_each_input_once(self) -> Self:
@@ -45,10 +45,10 @@ class Tracts(Settings):
             raise ValueError(
                 "give either crosswalk, a table, or target_layer, to use the warehouse's crosswalk."
             )
-        if (self.target_layer or self.centre) and self.layer is None:
-            raise ValueError("target_layer and centre need the tracts' own layer. Add layer.")
-        if self.centre and not (abs(self.centre[0]) <= 180 and abs(self.centre[1]) <= 90):
-            raise ValueError("centre is off the map. Give it as [longitude, latitude].")
+        if (self.target_layer or self.center) and self.layer is None:
+            raise ValueError("target_layer and center need the tracts' own layer. Add layer.")
+        if self.center and not (abs(self.center[0]) <= 180 and abs(self.center[1]) <= 90):
+            raise ValueError("center is off the map. Give it as [longitude, latitude].")
         return self
 
     def read(self, inputs: Inputs) -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
@@ -100,7 +100,7 @@ class Tracts(Settings):
 
     def _distances(self, inputs: Inputs, tracts: pd.Index) -> pd.Series:
         require_layer(inputs.warehouse, str(self.layer), "polygon")
-        longitude, latitude = self.centre or (None, None)
+        longitude, latitude = self.center or (None, None)
         query = script("school_finance/centre_distances")
         found = inputs.warehouse.frame(
             query, layer=self.layer, geoids=list(tracts), longitude=longitude, latitude=latitude

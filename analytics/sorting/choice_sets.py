@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-Floats = NDArray[np.float64]
+from tractwise.common.arrays import Floats
+
 Indices = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 

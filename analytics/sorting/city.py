@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tractwise.analytics.sorting import geography
-from tractwise.analytics.sorting.choice_sets import Floats, Indices
+from tractwise.analytics.sorting.choice_sets import Indices
 from tractwise.analytics.sorting.design import Design
 from tractwise.analytics.sorting.pairs import Lookup, Neighbors, Pair
 from tractwise.analytics.sorting.reading import locate, positions, read_homes, read_households
@@ -22,6 +22,7 @@ from tractwise.analytics.sorting.settings import (
 )
 from tractwise.analytics.sorting.variables import Table, built_on, factors
 from tractwise.analytics.studies import Inputs
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import counted, listed, suggestion
 from tractwise.db import Engine
@@ -205,10 +206,10 @@ class City:
             )
 
     def _add_access(self, settings: EmploymentAccess) -> pd.DataFrame:
-        if settings.table is not None and settings.location:
+        if settings.data is not None and settings.location:
             where = settings.location
             named = {"variables": [settings.weight, *where.numbers], "text": [settings.by, *where.text]}
-            jobs = Table.read(self.inputs, settings.table, "employment_access.table", **named)
+            jobs = Table.read(self.inputs, settings.data, "employment_access.data", **named)
             places, weight = locate(jobs, where, self.inputs), jobs.weights(settings.weight)
         else:
             assert self.study.commuting
@@ -227,12 +228,12 @@ class City:
     def _add_rings(self, settings: Rings) -> None:
         variables = [*settings.totals, *settings.means]
         sites, places = self.homes, self._places
-        if settings.table is not None and (where := settings.location):
+        if settings.data is not None and (where := settings.location):
             named = [*variables, settings.weight, *where.numbers]
-            sites = Table.read(self.inputs, settings.table, "rings.table", variables=named, text=where.text)
+            sites = Table.read(self.inputs, settings.data, "rings.data", variables=named, text=where.text)
             places = locate(sites, where, self.inputs)
         weight = (
-            self.units if settings.table is None and not settings.weight else sites.weights(settings.weight)
+            self.units if settings.data is None and not settings.weight else sites.weights(settings.weight)
         )
         values = np.column_stack([sites.values(name) for name in variables])
         totals, means = geography.rings(
@@ -253,7 +254,7 @@ class City:
         keys = [settings.household_key, settings.home_key or self.study.home_id]
         if keys[0].lower() == keys[1].lower():
             raise TractwiseError(f"pairs needs two key columns, but both are {keys[0]}. Rename one.")
-        table = Table.read(self.inputs, settings.table, "pairs.table", variables=settings.columns, text=keys)
+        table = Table.read(self.inputs, settings.data, "pairs.data", variables=settings.columns, text=keys)
         index = pd.MultiIndex.from_arrays([table.labels(key) for key in keys])
         table.refuse(
             index.duplicated(), f"a pair of {keys[0]} and {keys[1]} is repeated", "Give each pair once"

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from tractwise.analytics.fixed_point import solve_fixed_point
-from tractwise.analytics.sorting.choice_sets import Block, Cells, ChoiceSets, Floats
+from tractwise.analytics.sorting.choice_sets import Block, Cells, ChoiceSets
+from tractwise.common.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tractwise.analytics.sorting.choice_sets import Block, Floats, Indices
+from tractwise.analytics.sorting.choice_sets import Block, Indices
 from tractwise.analytics.sorting.pairs import Pair
+from tractwise.common.arrays import Floats
 
 
 class Term(NamedTuple):

@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from tractwise.analytics.fixed_point import FixedPoint, solve_fixed_point
-from tractwise.analytics.sorting.choice_sets import Block, Cells, Floats, Indices
+from tractwise.analytics.sorting.choice_sets import Block, Cells, Indices
+from tractwise.common.arrays import Floats
 from tractwise.common.progress import track
 
 _NEARLY_THERE = 1e-4

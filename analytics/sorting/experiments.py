@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from tractwise.analytics.sorting.choice_sets import Floats, Indices, dealt, every_home
+from tractwise.analytics.sorting.choice_sets import Indices, dealt, every_home
 from tractwise.analytics.sorting.city import City
 from tractwise.analytics.sorting.pairs import Pair
 from tractwise.analytics.sorting.preferences import Preferences, Setting
 from tractwise.analytics.sorting.reading import positions, read_households
 from tractwise.analytics.sorting.settings import DISTANCE, DISTANCE_SQUARED, Experiment, SortingSettings
 from tractwise.analytics.sorting.variables import Table, column_of, factors
+from tractwise.common.arrays import Floats
 from tractwise.common.columns import find_column
 from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import listed, suggestion

@@ -4,14 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tractwise.analytics.sorting.choice_sets import (
-    MOST_CELLS,
-    ChoiceSets,
-    Floats,
-    dealt,
-    every_home,
-    reshuffled,
-)
+from tractwise.analytics.sorting.choice_sets import MOST_CELLS, ChoiceSets, dealt, every_home, reshuffled
 from tractwise.analytics.sorting.city import City
 from tractwise.analytics.sorting.clearing import Clearing, clear
 from tractwise.analytics.sorting.design import Design
@@ -21,6 +14,7 @@ from tractwise.analytics.sorting.information import (
     information,
 )
 from tractwise.analytics.sorting.logit import Choices, fit_logit
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 
 MARKET_SAMPLE = 100

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from tractwise.analytics.sorting.choice_sets import Floats, Indices
+from tractwise.analytics.sorting.choice_sets import Indices
 from tractwise.analytics.sorting.pairs import Distance, Lookup, Pair
+from tractwise.common.arrays import Floats
 from tractwise.db import Engine, script
 
 EARTH_MILES = 3958.7613

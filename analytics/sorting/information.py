@@ -14,8 +14,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import issparse
 
-from tractwise.analytics.sorting.choice_sets import Block, Cells, Floats, Indices
+from tractwise.analytics.sorting.choice_sets import Block, Cells, Indices
 from tractwise.analytics.sorting.design import Design
+from tractwise.common.arrays import Floats
 
 MOST_HOMES_SOLVED_DIRECTLY = 600
 _MOST_SWEEPS = 500

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tractwise.analytics.sorting.choice_sets import Block, ChoiceSets, Floats, Indices, Mask
+from tractwise.analytics.sorting.choice_sets import Block, ChoiceSets, Indices, Mask
 from tractwise.analytics.sorting.clearing import Clearing, clear
 from tractwise.analytics.sorting.design import Design
 from tractwise.analytics.sorting.information import Information, information, own_cells, scores
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 from tractwise.common.progress import track
 from tractwise.common.wording import listed

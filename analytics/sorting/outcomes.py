@@ -6,11 +6,12 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from tractwise.analytics.sorting.choice_sets import Block, Floats
+from tractwise.analytics.sorting.choice_sets import Block
 from tractwise.analytics.sorting.city import City
 from tractwise.analytics.sorting.pairs import Pair
 from tractwise.analytics.sorting.settings import BASELINE, DISTANCE, DISTANCE_SQUARED
 from tractwise.analytics.sorting.variables import Table
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import suggestion
 

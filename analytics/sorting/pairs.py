@@ -5,7 +5,8 @@ from typing import Protocol
 
 import numpy as np
 
-from tractwise.analytics.sorting.choice_sets import Block, Floats, Indices
+from tractwise.analytics.sorting.choice_sets import Block, Indices
+from tractwise.common.arrays import Floats
 
 
 class Pair(Protocol):

@@ -6,11 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from tractwise.analytics.sorting.choice_sets import ChoiceSets, Floats
+from tractwise.analytics.sorting.choice_sets import ChoiceSets
 from tractwise.analytics.sorting.city import City
 from tractwise.analytics.sorting.design import Design, Term
 from tractwise.analytics.sorting.equilibrium import Market
 from tractwise.analytics.sorting.variables import Table
+from tractwise.common.arrays import Floats
 
 
 @dataclass(frozen=True)

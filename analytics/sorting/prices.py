@@ -8,9 +8,10 @@ from scipy.special import log_ndtr
 
 from tractwise.analytics.fixed_point import solve_fixed_point
 from tractwise.analytics.regression import least_squares
-from tractwise.analytics.sorting.choice_sets import Floats, Mask
+from tractwise.analytics.sorting.choice_sets import Mask
 from tractwise.analytics.sorting.settings import Prices
 from tractwise.analytics.sorting.variables import Table
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import counted, listed
 

@@ -3,11 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from tractwise.analytics.sorting.choice_sets import Floats, Indices
+from tractwise.analytics.sorting.choice_sets import Indices
 from tractwise.analytics.sorting.geography import Places
 from tractwise.analytics.sorting.settings import ACCESS, Location, SortingSettings
 from tractwise.analytics.sorting.variables import Table, column_of, factors
 from tractwise.analytics.studies import Input, Inputs, Query
+from tractwise.common.arrays import Floats
 from tractwise.common.columns import find_column
 from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import counted, listed
@@ -44,7 +45,7 @@ def read_homes(study: SortingSettings, inputs: Inputs) -> Table:
     variables: list[str | None] = [*study.attributes, *study.instruments, study.supply]
     text = [study.home_id, study.neighborhood, *(pairs.home_key for pairs in study.pairs)]
     variables += [name for name in study.consumption if name not in study.pair_names]
-    for rings in (rings for rings in study.rings if rings.table is None):
+    for rings in (rings for rings in study.rings if rings.data is None):
         variables += [*rings.totals, *rings.means, rings.weight]
     if study.location:
         variables, text = [*variables, *study.location.numbers], [*text, *study.location.text]

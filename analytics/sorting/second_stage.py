@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from tractwise.analytics.regression import CONSTANT, Regression, least_squares
-from tractwise.analytics.sorting.choice_sets import Floats
 from tractwise.analytics.sorting.city import City
 from tractwise.analytics.sorting.equilibrium import clear_market
 from tractwise.analytics.sorting.first_stage import FirstStage
 from tractwise.analytics.sorting.preferences import Preferences, Setting
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import counted, listed
 

@@ -51,7 +51,7 @@ class Commuting(Settings):
 
 class EmploymentAccess(Settings):
     by: str | None = None
-    table: Input | None = None
+    data: Input | None = None
     location: Location | None = None
     weight: str | None = None
 
@@ -60,7 +60,7 @@ class Rings(Settings):
     totals: list[str] = Field(default_factory=list)
     means: list[str] = Field(default_factory=list)
     miles: list[PositiveFloat] = Field(default=[1, 3, 5], min_length=2)
-    table: Input | None = None
+    data: Input | None = None
     location: Location | None = None
     weight: str | None = None
 
@@ -80,7 +80,7 @@ class Rings(Settings):
 
 
 class Pairs(Settings):
-    table: Input
+    data: Input
     columns: list[str] = Field(min_length=1)
     household_key: str
     home_key: str | None = None
@@ -191,10 +191,10 @@ class SortingSettings(Study):
                 (self.commuting or access or self.rings) and not self.location
             ),
             "employment_access needs jobs. Add [commuting], or give it a table of jobs.": (
-                access and access.table is None and not self.commuting
+                access and access.data is None and not self.commuting
             ),
             "a table under rings or employment_access goes with a location of its own. Give both or neither.": any(
-                (part.table is None) != (part.location is None) for part in (*self.rings, access) if part
+                (part.data is None) != (part.location is None) for part in (*self.rings, access) if part
             ),
             "experiments need preferences and groups. Add [second_stage] and [equilibrium].": (
                 self.experiments and not (self.second_stage and self.equilibrium)

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tractwise.analytics.sorting.choice_sets import Floats, Indices, every_home
+from tractwise.analytics.sorting.choice_sets import Indices, every_home
 from tractwise.analytics.sorting.design import Design, Term
 from tractwise.analytics.sorting.equilibrium import Market, solve_equilibrium
 from tractwise.analytics.sorting.geography import EARTH_MILES
 from tractwise.analytics.sorting.pairs import Distance
 from tractwise.analytics.sorting.preferences import Preferences
 from tractwise.analytics.sorting.variables import Table
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 
 _INTERACTIONS = {
@@ -53,9 +54,9 @@ class SimulatedCity:
 
 
 def simulate(
+    *,
     households: int = 5000,
     neighborhoods: int = 150,
-    *,
     types: int = 2,
     houses: bool = False,
     heterogeneity: float = 1.0,

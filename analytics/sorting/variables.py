@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from tractwise.analytics.sorting.choice_sets import Floats
 from tractwise.analytics.studies import Input, Inputs
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import counted, suggestion
 

@@ -6,11 +6,11 @@ from math import prod
 import numpy as np
 import pandas as pd
 
-from tractwise.analytics.sorting.choice_sets import Floats
 from tractwise.analytics.sorting.city import City
 from tractwise.analytics.sorting.first_stage import FirstStage
 from tractwise.analytics.sorting.second_stage import Fit, SecondStage
 from tractwise.analytics.sorting.variables import column_of, factors
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import suggestion
 

@@ -21,6 +21,8 @@ class Query(Settings):
 
 Input = str | Query
 
+_CENSUS_CODES = [-111_111_111 * digit for digit in range(1, 10)]
+
 
 class Inputs:
     """Reads what a study asks for, and remembers it so that a refresh knows when to run the study again."""
@@ -82,9 +84,9 @@ def _numbers(cells: pd.Series, origin: str) -> pd.Series:
     import pandas as pd
 
     if cells.dtype.kind not in "fiub":  # R and pandas write flags as words.
-        cells = cells.astype("string").replace({"(?i)^true$": "1", "(?i)^false$": "0"}, regex=True)
+        cells = cells.astype("string").replace({"(?i)^(true|yes)$": "1", "(?i)^(false|no)$": "0"}, regex=True)
     numbers = pd.to_numeric(cells, errors="coerce").astype("float64")
-    if (unfit := cells.notna() & ~(numbers.abs() < float("inf"))).any():
+    if (unfit := cells.notna() & (~(numbers.abs() < float("inf")) | numbers.isin(_CENSUS_CODES))).any():
         row = int(unfit.to_numpy().argmax())
         raise TractwiseError(
             f'{origin}, data row {row + 1}: "{cells.iloc[row]}" in column {cells.name} is not a number. '

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from tractwise.analytics.synthetic_control.fitting import Sample
-from tractwise.analytics.synthetic_control.hull import Floats
 from tractwise.analytics.synthetic_control.timeline import Timeline
+from tractwise.common.arrays import Floats
 from tractwise.common.errors import TractwiseError
 from tractwise.common.wording import listed
 

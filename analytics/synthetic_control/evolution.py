@@ -3,7 +3,8 @@
 import numpy as np
 from numba import njit
 
-from tractwise.analytics.synthetic_control.hull import Corral, Floats, find_nearest
+from tractwise.analytics.synthetic_control.hull import Corral, find_nearest
+from tractwise.common.arrays import Floats
 
 LOWEST_LOG_WEIGHT = -8.0
 """No predictor weighs less than 1e-8 of the heaviest, as in Becker and Kloessner (2018)."""

@@ -3,7 +3,8 @@
 import numpy as np
 from numba import njit
 
-from tractwise.analytics.synthetic_control.hull import Floats, Integers
+from tractwise.analytics.synthetic_control.hull import Integers
+from tractwise.common.arrays import Floats
 
 _WRONG_SIGN_PENALTY = 1e5
 

@@ -16,7 +16,8 @@ import numpy as np
 from numba import njit
 
 from tractwise.analytics.synthetic_control.face_fit import best_on_face
-from tractwise.analytics.synthetic_control.hull import Floats, Integers
+from tractwise.analytics.synthetic_control.hull import Integers
+from tractwise.common.arrays import Floats
 
 _PIVOT = 1e-9
 

@@ -3,8 +3,9 @@
 import numpy as np
 
 from tractwise.analytics.synthetic_control.evolution import LOWEST_LOG_WEIGHT, outcome_error
-from tractwise.analytics.synthetic_control.hull import Floats, empty_corral
+from tractwise.analytics.synthetic_control.hull import empty_corral
 from tractwise.analytics.synthetic_control.problem import Problem
+from tractwise.common.arrays import Floats
 
 
 def search_locally(problem: Problem) -> Floats:

@@ -7,9 +7,9 @@ import numpy as np
 
 from tractwise.analytics.synthetic_control.fed_search import search_locally
 from tractwise.analytics.synthetic_control.global_search import search_globally
-from tractwise.analytics.synthetic_control.hull import Floats
 from tractwise.analytics.synthetic_control.near_best import extreme_weights
 from tractwise.analytics.synthetic_control.problem import Problem
+from tractwise.common.arrays import Floats
 
 PERFECT = 1e-7
 """A root mean squared gap below this share of the donors' own distance from the unit is rounding."""

@@ -7,8 +7,9 @@ import numpy as np
 from tractwise.analytics.synthetic_control.evolution import LOWEST_LOG_WEIGHT, evolve
 from tractwise.analytics.synthetic_control.face_fit import face_gram
 from tractwise.analytics.synthetic_control.facets import Vertices, turn_to_vertex, walk
-from tractwise.analytics.synthetic_control.hull import Floats, empty_corral, find_nearest, nearest_weights
+from tractwise.analytics.synthetic_control.hull import empty_corral, find_nearest, nearest_weights
 from tractwise.analytics.synthetic_control.problem import Problem
+from tractwise.common.arrays import Floats
 
 # What an effort of 1 buys.
 _SAMPLES = 200

@@ -10,7 +10,8 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from tractwise.common.arrays import Floats
+
 Integers = NDArray[np.int64]
 
 _RELATIVE_GAIN = 1e-12

@@ -4,8 +4,9 @@ import numpy as np
 
 from tractwise.analytics.synthetic_control import global_search
 from tractwise.analytics.synthetic_control.evolution import evolve
-from tractwise.analytics.synthetic_control.hull import Floats, empty_corral
+from tractwise.analytics.synthetic_control.hull import empty_corral
 from tractwise.analytics.synthetic_control.problem import Problem, closest_exact_match
+from tractwise.common.arrays import Floats
 
 _EXTRA_EFFORT = 4
 _GENERATIONS = 400

@@ -6,7 +6,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from tractwise.analytics.synthetic_control.fitting import Fit, Sample, Search, fit
-from tractwise.analytics.synthetic_control.hull import Floats
+from tractwise.common.arrays import Floats
 from tractwise.common.parallel import parallel_map
 
 

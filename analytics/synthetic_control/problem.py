@@ -6,12 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from tractwise.analytics.synthetic_control.hull import (
-    Floats,
     corral_weights,
     empty_corral,
     find_nearest,
     nearest_weights,
 )
+from tractwise.common.arrays import Floats
 
 _INSIDE = 1e-10
 """A unit this many standard deviations or fewer from its donors' hull is in it."""

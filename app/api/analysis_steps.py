@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -83,6 +83,13 @@ class RunStudy(Step):
             "queries": {query: _answer_hash(db, query) for query in queries},
             "warehouse": _warehouse_hash(db) if warehouse else None,
         }
+
+
+def retire_unlisted_studies(db: Engine, listed: Container[str]) -> None:
+    """Nothing keeps these current any more, so they leave the report. Their views stay."""
+    for name in db.column("select study from studies where not is_stale"):
+        if name not in listed:
+            RunStudy(name, Path()).after_failure(db)
 
 
 def _warehouse_hash(db: Engine) -> str:

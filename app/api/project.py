@@ -18,9 +18,9 @@ StudyName = Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_-]{0,35}$")]
 
 class Project(Sources):
     warehouse: str = DEFAULT_WAREHOUSE
-    indicators: IndicatorSettings = Field(default_factory=IndicatorSettings)
+    indicators: IndicatorSettings = IndicatorSettings.model_validate({})
     studies: dict[StudyName, str] = Field(default_factory=dict)
-    report: ReportSettings = Field(default_factory=ReportSettings)
+    report: ReportSettings = ReportSettings()
 
 
 def read_project(given: PathLike | None, *, required: bool) -> tuple[Project, Path]:

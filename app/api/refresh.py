@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from tractwise.api.analysis_steps import ComputeIndicators, RunStudy
+from tractwise.api.analysis_steps import ComputeIndicators, RunStudy, retire_unlisted_studies
 from tractwise.api.project import Project
 from tractwise.common.errors import TractwiseError
 from tractwise.common.progress import track
@@ -63,21 +63,27 @@ class RefreshResult:
 
 def refresh(db: Engine, project: Project, folder: Path, *, dry_run: bool) -> RefreshResult:
     """A step that fails leaves what it had loaded before, and does not stop the others."""
-    steps = [
+    data_steps = [
         *loading_steps(project, ProjectFiles(folder, offline=dry_run)),
         ComputeIndicators(project.indicators, folder),
-        *(RunStudy(name, folder / path) for name, path in project.studies.items()),
     ]
+    studies = [RunStudy(name, folder / path) for name, path in project.studies.items()]
     results: list[StepResult] = []
     ran: list[Step] = []
-    with db.exclusive(wait=False) if not dry_run else nullcontext():
-        done = finished_steps(db)
-        for step in track(steps, "Refreshing"):
-            results.append(_attempt(db, step, done, ran, dry_run))
+
+    def run(steps: Sequence[Step], label: str) -> None:
+        for step in track(steps, label):
+            results.append(_attempt(db, step, finished_steps(db), ran, dry_run))
             if results[-1].status in ("updated", "would run"):
                 ran.append(step)
-        if not dry_run and (notes := publish_wide_views(db)):
-            results.append(StepResult("views", "updated", "Published the wide views.", tuple(notes)))
+
+    with db.exclusive(wait=False) if not dry_run else nullcontext():
+        run(data_steps, "Refreshing")
+        if not dry_run:
+            if notes := publish_wide_views(db):
+                results.append(StepResult("views", "updated", "Published the wide views.", tuple(notes)))
+            retire_unlisted_studies(db, project.studies)
+        run(studies, "Running studies")
     return RefreshResult(tuple(results))
 
 

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import dataclasses
 import os
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeVar, cast
 
 from tractwise.api.target import PathLike, find_warehouse
 from tractwise.common.errors import TractwiseError
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
     from tractwise.etl.checks import Check
     from tractwise.etl.crosswalk.reporting import CrosswalkResult
     from tractwise.etl.loads import LoadResult
+
+Result = TypeVar("Result", bound=Outcome)
 
 
 def connect(
@@ -78,8 +81,7 @@ class Warehouse:
             numbered=numbered,
         )
         sources = [source] if hasattr(source, "geometry") else _paths(source)
-        with self._writing() as db:
-            return load_zones(db, sources, layer, options, replace=replace)
+        return self._write(lambda db: load_zones(db, sources, layer, options, replace=replace))
 
     def load_table(
         self,
@@ -130,10 +132,9 @@ class Warehouse:
             "crs": f"EPSG:{crs}" if isinstance(crs, int) else crs,
         }
         options = validate(TableOptions, given, "load table")
-        with self._writing() as db:
-            if hasattr(source, "to_parquet"):
-                return load_frame(db, source, layer, options)
-            return load_table(db, _paths(source), layer, options)
+        if hasattr(source, "to_parquet"):
+            return self._write(lambda db: load_frame(db, source, layer, options))
+        return self._write(lambda db: load_table(db, _paths(source), layer, options))
 
     def crosswalk(
         self,
@@ -174,8 +175,7 @@ class Warehouse:
         recipe = validate(
             Recipe, {key: value for key, value in given.items() if value is not None}, "crosswalk"
         )
-        with self._writing() as db:
-            return build_crosswalk(db, source, target, name, recipe)
+        return self._write(lambda db: build_crosswalk(db, source, target, name, recipe))
 
     def sql(self, query: str, /, **values: object) -> pd.DataFrame:
         """Run a query, with `values` bound to each `:name`. A query that selects shapes gives a GeoDataFrame."""
@@ -193,8 +193,9 @@ class Warehouse:
         from tractwise.api.project import read_project
 
         declared, folder = read_project(project, required=False)
-        with self._writing(create=False) as db:
-            return compute_indicators(db, declared.indicators, _names(layers), folder)
+        return self._write(
+            lambda db: compute_indicators(db, declared.indicators, _names(layers), folder), create=False
+        )
 
     def compare(
         self,
@@ -242,29 +243,25 @@ class Warehouse:
         """Make a PostGIS role that may read the views and nothing else."""
         from tractwise.db.roles import add_reader
 
-        with self._writing() as db:
-            return add_reader(db, role, password)
+        return self._write(lambda db: add_reader(db, role, password))
 
     def drop_load(self, load_id: int) -> Outcome:
         """Remove the values that a load stored. Values that it replaced do not come back."""
         from tractwise.etl.dropping import drop_load
 
-        with self._writing(create=False) as db:
-            return drop_load(db, int(load_id))
+        return self._write(lambda db: drop_load(db, int(load_id)), create=False)
 
     def drop_crosswalk(self, source: str, target: str, *, name: str = "default") -> Outcome:
         """Remove a crosswalk and the values that it moved."""
         from tractwise.etl.dropping import drop_crosswalk
 
-        with self._writing(create=False) as db:
-            return drop_crosswalk(db, source, target, name)
+        return self._write(lambda db: drop_crosswalk(db, source, target, name), create=False)
 
     def drop_layer(self, layer: str) -> Outcome:
         """Remove a layer with its values, views and crosswalks."""
         from tractwise.etl.dropping import drop_layer
 
-        with self._writing(create=False) as db:
-            return drop_layer(db, layer)
+        return self._write(lambda db: drop_layer(db, layer), create=False)
 
     @property
     def location(self) -> str:
@@ -294,13 +291,12 @@ class Warehouse:
             )
         return self._open(create=create)
 
-    @contextmanager
-    def _writing(self, *, create: bool = True) -> Iterator[Engine]:
+    def _write(self, work: Callable[[Engine], Result], *, create: bool = True) -> Result:
         """One transaction, after which the wide views are brought in line."""
         db = self._open_to_write(create=create)
         with use_scheduler(self._scheduler), db.transaction():
-            yield db
-        publish_wide_views(db)
+            result: Any = work(db)
+        return cast(Result, dataclasses.replace(result, notes=(*result.notes, *publish_wide_views(db))))
 
     def _refresh(self, project: PathLike | None, *, dry_run: bool) -> RefreshResult:
         from tractwise.api.project import read_project

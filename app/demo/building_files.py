@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from tractwise.common.arrays import Floats
 from tractwise.demo.geography import CITIES, COUNTIES, PLACES, STATE
-from tractwise.demo.households import START, YEARS, Floats, Population
+from tractwise.demo.households import START, YEARS, Population
 
 _SIZES = ("1-unit", "2-units", "3-4 units", "5+ units")
 _HEADER = (

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from tractwise.common.arrays import Floats
 from tractwise.demo.geography import CITIES, SMALL_TOWN, Geography
 
 YEARS = range(2012, 2025)
@@ -29,8 +30,6 @@ _TRAITS = {
     "permits": (0.35, 0.25, 0.05),
 }
 _FIRST_YEAR, _LAST_YEAR = 2000, YEARS[-1]
-
-Floats = NDArray[np.float64]
 
 
 def price_level(year: float | Floats) -> Floats:

@@ -5,9 +5,10 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from tractwise.common.arrays import Floats
 from tractwise.demo.census_files import tract_level
 from tractwise.demo.geography import CITIES, COUNTIES, PLACES, POSTAL, STATE, STATE_NAME
-from tractwise.demo.households import YEARS, Floats, Population, price_level
+from tractwise.demo.households import YEARS, Population, price_level
 from tractwise.demo.survey import Survey
 
 _CHAS_YEARS = range(YEARS[0], YEARS[-1] + 1)

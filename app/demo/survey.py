@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from tractwise.common.arrays import Floats
 from tractwise.db.variables import built_in_bins
-from tractwise.demo.households import RACES, Floats, Population
+from tractwise.demo.households import RACES, Population
 
 _SAMPLING_VARIANCE = {"acs1": 0.2, "acs5": 0.15, "chas": 0.15, "decennial": 0.0}
 _Z_90 = 1.645

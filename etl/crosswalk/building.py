@@ -70,4 +70,8 @@ def rebuild(db: Engine, crosswalk: Crosswalk, published: pa.Table | None = None)
     for table in ("crosswalks", "weights", "crosswalk_sources"):
         db.analyze(f"tractwise_store.{table}")
     harmonize(db, crosswalk)
+    # A nest lists the ids of its source, which may just have gained some.
+    for other in stored_crosswalks(db) if weighing.added_targets else ():
+        if other.recipe.nest and other.source == crosswalk.target:
+            rebuild(db, other)
     return weighing

@@ -14,8 +14,9 @@ import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
+from tractwise.common.arrays import Floats
 from tractwise.etl.crosswalk.rings import Integers, Rings
-from tractwise.etl.projections import Floats, project
+from tractwise.etl.projections import project
 
 _LEFT, _RIGHT, _HEIGHT, _SLOPE, _SIGN = range(5)
 # Edges are skipped in runs of this many, so that a county costs little against each of its blocks.

@@ -32,6 +32,7 @@ class Weighing:
     db: Engine
     crosswalk: Crosswalk
     slivers: int = 0
+    added_targets: bool = False
     overlapping_targets: list[tuple[str, str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -142,6 +143,11 @@ class Weighing:
             else:
                 self._locate(blocks, layer, table)
         self._step("block_shares", polygons=polygons)
+        if bare := self.db.column(script("crosswalk/sources_short_of_blocks")):
+            self.notes.append(
+                f"A large part of {counted(len(bare), 'source zone')} holds no block, and so gets no one: "
+                f"{listed(bare)}. Check that {blocks} covers all of {self.crosswalk.source}."
+            )
         for basis, series_id in series.items():
             self._keep_counts(blocks, series_id, "they were left out of the weights")
             self._step("block_sources")
@@ -233,7 +239,7 @@ class Weighing:
 
     def _add_targets(self, pieces: str) -> None:
         targets = self.db.arrow(f"select distinct target_geoid from {pieces}")["target_geoid"]
-        add_shapeless_zones(self.db, self.crosswalk.target, targets)
+        self.added_targets = add_shapeless_zones(self.db, self.crosswalk.target, targets)
 
     def _step(self, name: str, table: str | None = None, /, **values: object) -> None:
         self.db.keep(table or name, script(f"crosswalk/{name}"), **(self.values | values))

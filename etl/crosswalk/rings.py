@@ -7,7 +7,7 @@ import pyarrow as pa
 from numba import njit
 from numpy.typing import NDArray
 
-from tractwise.etl.projections import Floats
+from tractwise.common.arrays import Floats
 
 Integers = NDArray[np.int64]
 
@@ -27,8 +27,8 @@ def read_rings(wkb: pa.Array) -> Rings:
     wkb = wkb.cast(pa.large_binary())
     _, offsets, content = wkb.buffers()
     starts = np.frombuffer(offsets, np.int64)[wkb.offset : wkb.offset + len(wkb) + 1]
-    points, *structure = _parse_wkb(np.frombuffer(content, np.uint8), starts)
-    return Rings(points[0::2], points[1::2], *structure)
+    points, point_starts, is_outer, ring_starts = _parse_wkb(np.frombuffer(content, np.uint8), starts)
+    return Rings(points[0::2], points[1::2], point_starts, is_outer, ring_starts)
 
 
 @njit(cache=True, nogil=True)

@@ -28,7 +28,7 @@ def is_url(source: str) -> bool:
 
 
 def cache_folder(cache: Path, address: str) -> Path:
-    return cache / hashlib.sha256(redacted(address).encode()).hexdigest()[:20]
+    return cache / hashlib.sha256(address.encode()).hexdigest()[:20]
 
 
 def cached_file(url: str, cache: Path) -> Path | None:

@@ -15,8 +15,7 @@ from tractwise.db import Engine, script
 from tractwise.db.catalogue import register, set_bins, stored_variables
 from tractwise.db.variables import bins_between, declared
 from tractwise.etl.crosswalk.recipes import Recipe, stored_crosswalks
-from tractwise.etl.download.http import redacted
-from tractwise.etl.project.files import Found, ProjectFiles, content
+from tractwise.etl.project.files import ProjectFiles, content
 from tractwise.etl.project.sources import (
     CrosswalkSource,
     LayerSource,
@@ -24,6 +23,7 @@ from tractwise.etl.project.sources import (
     TableSource,
     VariableDeclaration,
 )
+from tractwise.etl.tables import TableOptions
 from tractwise.etl.zones.options import ZoneOptions
 
 Options = TypeVar("Options", bound=Settings)
@@ -68,9 +68,12 @@ def loading_steps(sources: Sources, files: ProjectFiles) -> Iterator[Step]:
         yield _LoadZones(name, layer, files)
     if sources.variables:
         yield _DeclareVariables(sources.variables)
+    tables: dict[str | None, list[_LoadTable]] = {}
     for position, table in enumerate(sources.tables, start=1):
         for year in table.census.years if table.census else [None]:
-            yield _LoadTable(position, table, year, files)
+            siblings = tables.setdefault(table.layer, [])
+            siblings.append(_LoadTable(position, table, year, files, siblings))
+            yield siblings[-1]
     for position, crosswalk in enumerate(sources.crosswalks, start=1):
         yield _BuildCrosswalk(position, crosswalk, files)
 
@@ -134,30 +137,29 @@ class _LoadTable(Step):
     source: TableSource
     year: int | None
     files: ProjectFiles
+    siblings: Sequence["_LoadTable"]
+    """The steps that load tables into the same layer, in order."""
 
     def __post_init__(self) -> None:
-        from tractwise.etl.tables import TableOptions
-
         source, self.options = self.source, _only(TableOptions, self.source)
         self.label = f"tables[{self.position}]" + (f" {self.year}" if self.year else "")
         self.queries = source.census.queries(self.year) if source.census and self.year else []
         if source.census:
             dataset = source.dataset or source.census.warehouse_dataset
             self.options = self.options.model_copy(update={"year": self.year, "dataset": dataset})
-        origins = [*map(redacted, source.files), *(query.address for query in self.queries)]
-        self.identity = f"table {digest(source.layer, origins, _chosen(self.options))}"
+        self.entry = digest(source.files, [query.address for query in self.queries], _chosen(self.options))
+        self.identity = f"table {len(self.siblings) + 1} of {source.layer}"
+        # These may overwrite its values, or bring the zones that they are matched to.
+        self.earlier = [f"layers.{source.layer}", *(step.identity for step in self.siblings)]
 
     def is_current(self, db: Engine, done: Mapping[str, str], ran: Sequence[Step]) -> bool:
         self.found = self.files.answers(self.queries) or self.files.find(self.source.files)
-        self.fingerprint = digest(content(self.found))
-        # An earlier step may have overwritten these values, or brought the zones that they are matched to.
-        layers = [
-            step.layer if isinstance(step, _LoadZones) else step.source.layer
-            for step in ran
-            if isinstance(step, _LoadZones | _LoadTable)
-        ]
-
-        return done.get(self.identity) == self.fingerprint and self.source.layer not in layers
+        # Taking a later entry out must bring back the values that it overrode.
+        entries = [step.entry for step in self.siblings]
+        self.fingerprint = digest(content(self.found), entries, [done.get(step) for step in self.earlier])
+        return done.get(self.identity) == self.fingerprint and not any(
+            step.identity in self.earlier for step in ran
+        )
 
     def run(self, db: Engine) -> Outcome | None:
         from tractwise.etl.tables import load_table
@@ -166,10 +168,27 @@ class _LoadTable(Step):
         loaded = load_table(db, paths, self.source.layer, self.options, names)
         self.remember(db, self.fingerprint)
         return (
-            Message(loaded.summary, (*loaded.notes, *_leftover_notes(db, loaded.layer, self.found)))
+            Message(loaded.summary, (*loaded.notes, *self._leftover_notes(db, loaded.layer)))
             if loaded.changed
             else None
         )
+
+    def _leftover_notes(self, db: Engine, layer: str) -> list[str]:
+        # If two entries read the same file, a load with other options is the other's and not a past mistake.
+        is_shared = sum(step.source.files == self.source.files for step in self.siblings) > 1
+        sources = [file.shown_as for file in self.found]
+        notes = []
+        for load_id in db.column(
+            script("load/superseded_loads"), layer=layer, sources=sources, by_options=not is_shared
+        ):
+            if left := db.scalar(
+                "select count(*) from tractwise_store.observations where load_id = :id", id=load_id
+            ):
+                notes.append(
+                    f"Kept {counted(left, 'value')} that only an earlier version of this file or entry held. "
+                    f"If they were wrong, remove them with `tractwise drop load {load_id}`."
+                )
+        return notes
 
 
 @dataclass
@@ -215,19 +234,3 @@ def _only(kind: type[Options], entry: Settings) -> Options:
 def _chosen(options: Settings, *ignored: str) -> dict[str, object]:
     """Without defaults, so that an option added in a later release changes no fingerprint."""
     return options.model_dump(exclude_defaults=True, exclude=set(ignored))
-
-
-def _leftover_notes(db: Engine, layer: str, files: Sequence[Found]) -> list[str]:
-    sources = [file.shown_as for file in files]
-    notes = []
-    for load_id in db.column(
-        script("load/superseded_loads"), layer=layer, sources=[*sources, "; ".join(sources)]
-    ):
-        if left := db.scalar(
-            "select count(*) from tractwise_store.observations where load_id = :id", id=load_id
-        ):
-            notes.append(
-                f"Kept {counted(left, 'value')} that only an earlier version of this file held. "
-                f"If they were wrong, remove them with `tractwise drop load {load_id}`."
-            )
-    return notes

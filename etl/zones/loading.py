@@ -40,11 +40,13 @@ def load_zones(
 ) -> LoadResult:
     """Add the sources' zones to a layer. `shown_as` gives each source's name for the record, such as its URL.
 
-    A zone replaces the one of the same id, and a source replaces all that it gave before.
+    A zone replaces the one of the same id, and a file replaces all that it gave before.
     With `replace`, the layer keeps nothing else.
     """
     if options.counts and options.year is None:
         raise TractwiseError("--counts needs the year that the counts describe. Pass --year.")
+    distinct_counts = {name.lower(): name for name in reversed(options.counts)}
+    options = options.model_copy(update={"counts": tuple(reversed(distinct_counts.values()))})
     names = list(shown_as) or [_name(source) for source in sources]
     load = Load("zones", layer, "; ".join(names), combined_hash(map(_hash, sources)), options.model_dump())
     with db.transaction():
@@ -138,7 +140,8 @@ def _with_shapes(zones: pd.DataFrame, options: ZoneOptions, origin: str, notes: 
 
 
 def _name(source: Source) -> str:
-    return str(source.resolve()) if isinstance(source, Path) else "GeoDataFrame"
+    """Frames have no name, and one must not be taken for a new version of another."""
+    return str(source.resolve()) if isinstance(source, Path) else f"GeoDataFrame {_hash(source)[:12]}"
 
 
 def _hash(source: Source) -> str:

@@ -25,20 +25,28 @@ with measured as materialized (
         on area_pieces.target_geoid = targets.geoid and targets.layer = :target
     left join wet_sources on area_pieces.source_geoid = wet_sources.geoid
     left join wet_targets on area_pieces.target_geoid = wet_targets.geoid
+),
+
+-- A piece that is all water leaves rounding error, which normalizing would blow up to the whole source.
+dried as (
+    select
+        measured.*,
+        case when measured.land_m2 < :sliver * measured.overlap_m2 then 0 else measured.land_m2 end as dry_m2
+    from measured
 )
 
 select
-    measured.source_geoid,
-    measured.target_geoid,
-    case when land_sources.fell_back then measured.overlap_m2 else greatest(0, measured.land_m2) end
+    dried.source_geoid,
+    dried.target_geoid,
+    case when land_sources.fell_back then dried.overlap_m2 else dried.dry_m2 end
         as overlap_m2,
     case
-        when land_sources.fell_back then measured.weight
-        else least(1, greatest(0, measured.land_m2) * measured.sliver_scale / land_sources.amount)
+        when land_sources.fell_back then dried.weight
+        else least(1, dried.dry_m2 * dried.sliver_scale / land_sources.amount)
     end as weight,
     case
-        when measured.target_land_m2 < :sliver * measured.target_m2 then measured.target_share
-        else greatest(0, measured.land_m2) / measured.target_land_m2
+        when dried.target_land_m2 < :sliver * dried.target_m2 then dried.target_share
+        else dried.dry_m2 / dried.target_land_m2
     end as target_share
-from measured
-inner join land_sources on measured.source_geoid = land_sources.source_geoid
+from dried
+inner join land_sources on dried.source_geoid = land_sources.source_geoid

@@ -7,7 +7,7 @@
 -- @result: The findings as JSON, as `tractwise estimate --json` prints them.
 -- @notes: What to keep in mind, as a JSON list.
 -- @estimated_at: When, in UTC.
--- @is_stale: True if the inputs have changed and the study has not run successfully since.
+-- @is_stale: True if the last refresh failed to run it, or no longer listed it. Later loads are not noticed.
 select
     study,
     model,

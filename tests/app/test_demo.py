@@ -1,11 +1,15 @@
+"""The demo, and the examples in the docs, which run in its folder."""
+
 import re
 import shlex
+import shutil
 
 import pytest
 
 import tractwise
-from support import box, lookup, run_process, zones
+from support import ROOT, box, lookup, run_process, zones
 from support.browser import CHROMIUM, PHONE, opened
+from support.doc_examples import examples
 from support.reports import downloads, text_of
 from tractwise.demo import generating, write_demo
 from tractwise.demo.households import PERMIT_EFFECT, RENT_EFFECT, START, YEARS
@@ -151,3 +155,40 @@ def test_a_warehouse_that_holds_other_data_is_left_alone(demo, cli, target):
     assert (run.code, "already holds other data" in run.err) == (1, True)
     with tractwise.connect(target) as wh:
         assert list(wh.sql("select geoid from zones")["geoid"]) == ["a"]
+
+
+@pytest.fixture
+def in_demo_copy(demo, cli, tmp_path):
+    """The examples may write, so each gets a copy. The `cli` fixture has made it the working folder."""
+    shutil.copytree(demo[0], tmp_path, dirs_exist_ok=True)
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    return tmp_path
+
+
+@pytest.mark.parametrize("block", examples("sh"))
+def test_the_docs_commands_run(block, in_demo_copy, cli):
+    for line in block.splitlines():
+        program, *arguments = shlex.split(line, comments=True)
+        run = cli(*arguments)
+        assert (program, run.code) == ("tractwise", 0), run.err
+        assert run.out or run.err
+
+
+@pytest.mark.parametrize("block", examples("python"))
+def test_the_docs_python_runs(block, in_demo_copy, capsys):
+    exec(block, {})
+    assert capsys.readouterr().out
+
+
+@pytest.mark.parametrize("block", examples("sql"))
+def test_the_docs_sql_finds_rows(block, in_demo_copy):
+    with tractwise.connect() as wh:
+        if "-- @needs" in block:
+            (in_demo_copy / "mine.sql").write_text(block, encoding="utf-8")
+            project = in_demo_copy / "tractwise.toml"
+            project.write_text(
+                project.read_text().replace("[indicators]", '[indicators]\nfiles = ["mine.sql"]')
+            )
+            wh.indicators("places")
+            block = "select * from indicators where indicator = 'mine'"
+        assert not wh.sql(block).empty

@@ -5,6 +5,7 @@ from importlib.resources import files
 
 import pytest
 
+import tractwise
 from support import box, lookup, write_csv, zones
 from tractwise import TractwiseError
 from tractwise.api.project import read_project
@@ -157,3 +158,48 @@ def test_the_starter_file_is_valid_with_and_without_its_comments(cli, tmp_path):
     starter = (files("tractwise.cli") / "starter.toml").read_text()
     (tmp_path / "tractwise.toml").write_text(re.sub(r"(?m)^# (?=\[|\w+ = )", "", starter))
     assert len(read_project(tmp_path, required=True)[0].tables) == 2
+
+
+def test_a_correction_survives_its_own_failure_and_ends_with_its_entry(duck, project):
+    corrections = write_csv(project / "corrections.csv", geoid=["a"], people=[20])
+    (project / "tractwise.toml").write_text(
+        f'{PROJECT}[[tables]]\nlayer = "old"\nfiles = "corrections.csv"\nyear = 2010'
+    )
+    duck.refresh(project)
+    write_csv(project / "tables/people.csv", geoid=["a", "b"], people=[10, 500])
+    hidden = corrections.rename(project / "hidden")
+    with pytest.raises(TractwiseError, match="no file matches"):
+        duck.refresh(project)
+    hidden.rename(corrections)
+    duck.refresh(project)
+    assert on_new(duck)["people"] == pytest.approx(520)
+    (project / "tractwise.toml").write_text(PROJECT)
+    duck.refresh(project)
+    assert on_new(duck)["people"] == pytest.approx(510)
+
+
+def test_a_corrected_year_points_at_the_values_left_under_the_wrong_one(duck, project):
+    duck.refresh(project)
+    (project / "tractwise.toml").write_text(PROJECT.replace("2010", "2011"))
+    load_id = re.search(r"drop load (\d+)", " ".join(duck.refresh(project).notes))[1]
+    duck.drop_load(load_id)
+    duck.refresh(project)
+    assert set(duck.sql("select year from panel")["year"]) == {2011}
+
+
+def test_a_study_follows_its_query_and_is_marked_when_it_cannot(wh, project):
+    panel = tractwise.simulate("amenity-persistence", regions=3, zones=8, years=(2000, 2010)).tables["panel"]
+    panel.to_csv(project / "panel.csv", index=False)
+    keys = 'zone = "tract"\nregion = "metro"\ntime = "year"\nincome = "income"\namenity = "coast"'
+    query = "select * from tracts where exists (select 1 from new_history where people > 0)"
+    (project / "study.toml").write_text(f'model = "amenity-persistence"\ndata.query = "{query}"\n{keys}')
+    records = '[[tables]]\nlayer = "old"\nfiles = "panel.csv"\nrecords = "tracts"\n'
+    (project / "tractwise.toml").write_text(f'{PROJECT}{records}[studies]\nmine = "study.toml"')
+
+    assert "studies.mine" in steps(wh.refresh(project))
+    write_csv(project / "tables/homes.csv", geoid=["a"], homes=[1])
+    assert "studies.mine" in steps(wh.refresh(project), "unchanged")
+    write_csv(project / "tables/people.csv", geoid=["a", "b"], people=[0, 0])
+    with pytest.raises(TractwiseError, match="has no rows"):
+        wh.refresh(project)
+    assert lookup(wh, "select study, is_stale from studies") == {"mine": True}

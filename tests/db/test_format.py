@@ -85,3 +85,9 @@ def test_colons_and_semicolons_in_quotes_and_comments_are_text():
     sql = "select ':a;' as \":a;\", :a::text, $$:a;$$ -- :a;\n; select 2; -- done"
     assert len(statements(sql)) == 2
     assert with_placeholders(sql, {"a": 1, "b": 2}, lambda _: "?") == (sql.replace(":a::", "?::"), {"a": 1})
+
+
+def test_a_data_file_is_not_taken_for_a_warehouse(tmp_path):
+    (tmp_path / "people.csv").write_text("geoid,people\na,1\n")
+    with pytest.raises(TractwiseError, match="not a DuckDB file"):
+        tractwise.connect(tmp_path / "people.csv").load_zones(zones({"a": box(0, 0, 1, 1)}), "layer")

@@ -59,3 +59,10 @@ def test_a_refused_export_leaves_the_file_alone(duck, tmp_path, view, file, mess
     with pytest.raises(TractwiseError, match=message):
         duck.export(view, tmp_path / file)
     assert (tmp_path / file).read_text() == "earlier"
+
+
+def test_whole_numbers_with_gaps_and_odd_types(loaded, tmp_path):
+    loaded.export("select change_year from wards_profile order by geoid;", tmp_path / "out.csv")
+    assert (tmp_path / "out.csv").read_text().split()[1] == "2020"
+    loaded.export("select now() as moment, array[1, 2] as pair", tmp_path / "out.xlsx")
+    assert openpyxl.load_workbook(tmp_path / "out.xlsx").active["B2"].value == "[1 2]"

@@ -216,3 +216,9 @@ def test_real_files_with_quirks(duck, real_data, file, options, count, note):
     loaded = duck.load_zones(real_data / "geo" / file, "layer", **options)
     assert loaded.rows == count
     assert note in " ".join(loaded.notes)
+
+
+def test_frames_add_up_to_a_layer(duck):
+    for geoid, shape in PAIR.items():
+        duck.load_zones(zones({geoid: shape}), "tracts")
+    assert areas(duck) == pytest.approx(AREAS)

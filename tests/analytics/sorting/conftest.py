@@ -31,7 +31,7 @@ def study(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def city():
-    return simulate(1500, 40, heterogeneity=0.8, seed=1)
+    return simulate(households=1500, neighborhoods=40, heterogeneity=0.8, seed=1)
 
 
 @pytest.fixture(scope="session")

@@ -54,7 +54,7 @@ COSTS = pd.DataFrame({"kind": ["x"] * 6 + ["y"] * 5, "home": list("abcdefabcde")
         ({**MIXED, "equilibrium": {"group": "kind", "adjust": ["size", "size"]}}, "adjust lists size"),
         ({"commuting": {"location": {"longitude": "age", "latitude": "age"}}}, "Add location"),
         ({"location": {"longitude": "size"}}, "longitude and latitude, or a layer"),
-        ({"pairs": [{"table": COSTS, "columns": ["cost"], "household_key": "kind"}]}, "kind y with home f"),
+        ({"pairs": [{"data": COSTS, "columns": ["cost"], "household_key": "kind"}]}, "kind y with home f"),
         ({"second_stage": {"instruments": ["size"]}}, "both valued by households and an instrument"),
         ({"second_stage": {"changes": {"sizes": 2}}}, 'Did you mean "size"'),
         ({"equilibrium": {"group": "age"}}, "at most 30 categories"),

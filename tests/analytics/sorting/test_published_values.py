@@ -74,7 +74,7 @@ def test_heating_with_constants(heating, study):
         homes=pd.DataFrame({"system": SYSTEMS}),
         home_id="system",
         interactions=[],
-        pairs=[{"table": costs, "columns": ["ic", "oc"], "household_key": "idcase"}],
+        pairs=[{"data": costs, "columns": ["ic", "oc"], "household_key": "idcase"}],
     )
     expected = np.array([[-0.00153315, 0.00062086], [-0.00699637, 0.00155408]])
     assert estimates(result["interactions"]).to_numpy() == pytest.approx(expected, abs=1e-8)

@@ -99,7 +99,7 @@ def test_willingness_is_taste_over_distaste_for_price(result, city):
 
 
 def test_without_heterogeneity_the_second_stage_is_the_hedonic_regression(study):
-    city = simulate(400, 60, heterogeneity=0)
+    city = simulate(households=400, neighborhoods=60, heterogeneity=0)
     keys = {"interactions": [], "supply": "units", "second_stage": {"characteristics": ATTRIBUTES[2:]}}
     result = study(households=city.households, homes=city.homes, home_id="home", **keys)
     hedonic = IV2SLS(city.homes["price"], city.homes[ATTRIBUTES[2:]].assign(c=1), None, None).fit(
@@ -116,7 +116,7 @@ def test_without_heterogeneity_the_second_stage_is_the_hedonic_regression(study)
 def test_instruments_recover_the_truth_where_least_squares_is_biased(model, study):
     misses = {"first": [], "ols": [], "optimal": []}
     for seed in range(5):
-        city = simulate(1000, 80, seed=seed)
+        city = simulate(households=1000, neighborhoods=80, seed=seed)
         keys = {**model, "households": city.households, "homes": city.homes}
         result = study(**keys, second_stage={"cluster": "neighborhood"})
         for name, rows in {**result["second_stage"], "first": result["interactions"]}.items():

@@ -65,7 +65,7 @@ def test_locations_rings_and_access_from_the_warehouse(wh, study, model, city):
             {"totals": ["rooms", "rooms * school"], "miles": [2, 4]},
             {
                 "means": ["use=park"],
-                "table": {"query": land},
+                "data": {"query": land},
                 "location": zoned,
                 "weight": "area_m2",
                 "miles": [2, 4],

@@ -146,7 +146,7 @@ def test_places_do_not_nest_in_counties(duck, tmp_path):
 
 def test_new_shapes_rebuild_the_crosswalk(strip):
     strip.crosswalk("old", "new")
-    loaded = strip.load_zones(zones({"all": box(0, 0, 8, 1)}), "new")
+    loaded = strip.load_zones(zones({"all": box(0, 0, 8, 1)}), "new", replace=True)
     assert "Rebuilt the crosswalk old to new." in loaded.notes
     assert moved(strip) == pytest.approx({"all": 500})
 
@@ -203,3 +203,57 @@ def test_unfit_weights_are_refused(duck, tmp_path, weight, message):
     table = write_csv(tmp_path / "weights.csv", source_geoid=["a"], target_geoid=["x"], weight=[weight])
     with pytest.raises(TractwiseError, match=message):
         duck.crosswalk("old", "new", from_file=table)
+
+
+@both_overlays
+def test_a_source_that_meets_its_target_only_over_water_gives_it_no_one(wh, overlay):
+    sources = {str(i): box(0, 1.3 * i, 2.1, 1.3 * i + 1.1) for i in range(8)}
+    wh.load_zones(zones(sources, people=[100] * 8), "old", counts=["people", "PEOPLE"], year=2000)
+    wh.load_zones(zones({"x": box(1.7, -1, 3, 12)}), "new")
+    wh.load_zones(zones({"lake": box(1.3, -2, 2.5, 13)}), "water")
+    assert (
+        "0 of 800 allocated"
+        in wh.crosswalk("old", "new", erase="water", normalize=True, overlay=overlay).summary
+    )
+    assert set(weights(wh).values()) == {0}
+
+
+def test_blocks_that_cover_half_a_source_are_noticed(strip):
+    strip.load_zones(zones({"1": point(4.5, 0.5)}, pop=[10]), "blocks", counts="pop", year=2010)
+    assert "holds no block" in strip.crosswalk("old", "new", blocks="blocks", people="pop").notes[0]
+
+
+def test_dropping_the_latest_block_counts_brings_back_the_earlier_weights(strip, tmp_path):
+    strip.load_zones(
+        zones({"1": point(4.5, 0.5), "2": point(6, 0.5)}, pop=[9, 1]), "blocks", counts="pop", year=2010
+    )
+    strip.crosswalk("old", "new", blocks="blocks", people="pop")
+    strip.load_table(write_csv(tmp_path / "new.csv", geoid=["1", "2"], pop=[2, 8]), "blocks", year=2020)
+    assert weights(strip)["b>x"] == near(0.2)
+    strip.drop_load(strip.sql("select max(load_id) from loads").iloc[0, 0])
+    assert weights(strip)["b>x"] == near(0.9)
+
+
+def test_a_nest_gains_the_ids_that_another_crosswalk_adds(duck, tmp_path):
+    def load(layer, **people):
+        duck.load_table(
+            write_csv(
+                tmp_path / "a.csv", geoid=[f"01001{key[1:]}" for key in people], people=people.values()
+            ),
+            layer,
+            year=2020,
+        )
+
+    load("tracts", t000100=10)
+    duck.crosswalk("tracts", "counties", nest="county")
+    load("groups", g0002001=500)
+    duck.crosswalk("groups", "tracts", nest="tract")
+    load("tracts", t000200=500)
+    assert lookup(duck, "select geoid, estimate from panel where layer = 'counties'") == {"01001": 510}
+
+
+def test_a_nest_between_shapes_knows_its_coverage(wh):
+    wh.load_zones(zones({"01001000100": box(0, 0, 1, 1)}, people=[5]), "tracts", counts="people", year=2020)
+    wh.load_zones(zones({"01001": box(0, 0, 10, 10)}), "counties")
+    wh.crosswalk("tracts", "counties", nest="county")
+    assert lookup(wh, "select estimate, coverage from harmonized") == near({5: 0.01})

@@ -46,7 +46,7 @@ class SyntheticControl:
     def moment(self, time: Any) -> str:
         if not isinstance(time, str | date):
             return formatted(time, ".10g")
-        return pd.Timestamp(time).strftime("%Y-%m-%d" if self.time == "Day" else "%B %Y")
+        return str(pd.Timestamp(time).strftime("%Y-%m-%d" if self.time == "Day" else "%B %Y"))
 
     def verdict(self) -> str:
         """The size of the gap and the p-value, in words."""
