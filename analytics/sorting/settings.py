@@ -190,10 +190,10 @@ class SortingSettings(Study):
             "commuting, employment_access and rings need to know where homes are. Add location.": (
                 (self.commuting or access or self.rings) and not self.location
             ),
-            "employment_access needs jobs. Add [commuting], or give it a table of jobs.": (
+            "employment_access needs jobs. Add [commuting], or give it data on jobs.": (
                 access and access.data is None and not self.commuting
             ),
-            "a table under rings or employment_access goes with a location of its own. Give both or neither.": any(
+            "data under rings or employment_access goes with a location of its own. Give both or neither.": any(
                 (part.data is None) != (part.location is None) for part in (*self.rings, access) if part
             ),
             "experiments need preferences and groups. Add [second_stage] and [equilibrium].": (

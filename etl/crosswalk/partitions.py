@@ -15,8 +15,10 @@ from tractwise.etl.crosswalk.kernel import Polygons, contains, overlap_areas, pr
 from tractwise.etl.crosswalk.rings import read_rings
 from tractwise.etl.projections import project
 
-_MOST_VERTICES = 1_000_000
-_TOO_FEW_TO_SHARE = 10_000
+_MOST_VERTICES = 500_000
+_TOO_FEW_TO_SHARE = 75_000
+# With several each, the workers start while later partitions are still being fetched.
+_PARTITIONS_PER_WORKER = 4
 _NONE = np.zeros(0, np.int64)
 
 Found = TypeVar("Found")
@@ -55,7 +57,10 @@ def _map_partitions(
         layer=source,
     )
     zones = {name: extents[name].to_numpy() for name in extents.column_names}
-    limit = min(_MOST_VERTICES, max(_TOO_FEW_TO_SHARE, 1.2 * zones["vertices"].sum() / local_workers()))
+    limit = min(
+        _MOST_VERTICES,
+        max(_TOO_FEW_TO_SHARE, zones["vertices"].sum() / local_workers() / _PARTITIONS_PER_WORKER),
+    )
     by_projection = [np.flatnonzero(zones["srid"] == srid) for srid in np.unique(zones["srid"])]
     groups = [group for members in by_projection for group in _split(zones, members, limit)]
 

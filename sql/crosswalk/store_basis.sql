@@ -10,8 +10,7 @@ select
     -- Never quite 0, so that a target made only of empty pieces still counts as covered.
     greatest(pieces.target_share, 1e-15) as target_share
 from method_pieces as pieces
-inner join weight_sums as sums on pieces.source_geoid = sums.source_geoid
-order by pieces.target_geoid, pieces.source_geoid;
+inner join weight_sums as sums on pieces.source_geoid = sums.source_geoid;
 
 insert into tractwise_store.crosswalk_sources
 select

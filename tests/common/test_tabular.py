@@ -92,7 +92,7 @@ def test_a_cover_sheet_is_passed_over_and_any_sheet_can_be_named(tmp_path):
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR", "not a table"),
         (b"PAR1broken", "damaged or cut off"),
         (b"PK\x03\x04broken", "not a readable workbook"),
-        (gzip.compress(b"a,b\n1,2\n" * 99)[:-12], "not a whole gzip"),
+        (gzip.compress(b"a,b\n1,2\n" * 99, mtime=0)[:-12], "not a whole gzip"),
         (b'[["a","b"],["1"', "not valid JSON"),
         (b"id,a,b\nx,1,2\ny,1,204,3\n", "row 3: it has 4 cells"),
         (b"id,a,b\nx,1,2\ny,1", "row 3: the file stops in the middle"),
