@@ -12,11 +12,14 @@ from tractwise.common.arrays import Floats
 
 CONTIGUOUS_US, ALASKA, HAWAII, ELSEWHERE = 5070, 3338, 102007, 6933
 
-# The same as the numbered systems that tractwise_store.equal_area uses, without the cost of a look-up.
+# The same as the numbered systems that tractwise_store.projected uses, without the cost of a look-up.
+ALBERS = {CONTIGUOUS_US: (23, -96, 29.5, 45.5), ALASKA: (50, -154, 55, 65), HAWAII: (13, -157, 8, 18)}
+"""Latitude of origin, central meridian and the two standard parallels."""
 _DEFINITIONS = {
-    CONTIGUOUS_US: "+proj=aea +lat_0=23 +lon_0=-96 +lat_1=29.5 +lat_2=45.5 +ellps=GRS80",
-    ALASKA: "+proj=aea +lat_0=50 +lon_0=-154 +lat_1=55 +lat_2=65 +ellps=GRS80",
-    HAWAII: "+proj=aea +lat_0=13 +lon_0=-157 +lat_1=8 +lat_2=18 +ellps=GRS80",
+    **{
+        srid: "+proj=aea +lat_0={} +lon_0={} +lat_1={} +lat_2={} +ellps=GRS80".format(*cone)
+        for srid, cone in ALBERS.items()
+    },
     ELSEWHERE: "+proj=cea +lat_ts=30 +lon_0=0 +ellps=WGS84",
 }
 

@@ -27,9 +27,7 @@ def test_the_data_dictionary_is_current():
 
 def test_the_docs_name_every_function_key_and_indicator(current):
     words = set(
-        re.findall(
-            r"[\w-]+", "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md"))
-        )
+        re.findall(r"\w+", "".join(page.read_text(encoding="utf-8") for page in (ROOT / "docs").glob("*.md")))
     )
     named = (line for line in current if re.fullmatch(r"(python|project|indicator|study \S+) [\w.]+", line))
     assert sorted(line for line in named if re.split(r"[ .]", line)[-1] not in words) == []

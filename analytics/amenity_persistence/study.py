@@ -128,7 +128,7 @@ class AmenityPersistence(Study, PanelSource):
         gaps = (moves["next_year"] - ids["year"]).where(moves["next_rank"].notna())
         if self.max_gap:
             if gaps.min() > self.max_gap:
-                raise TractwiseError(
+                notes.append(
                     f"max_gap is {self.max_gap}, but censuses are at least {gaps.min():.0f} years apart. Raise it."
                 )
             return moves.assign(next_rank=moves["next_rank"].where(gaps <= self.max_gap))
@@ -145,7 +145,9 @@ class AmenityPersistence(Study, PanelSource):
         """The pooled regression and one for each starting year go into `tables`; the first is returned for --json."""
         change = ranked["next_rank"] - ranked["rank"]
         if change.isna().all():
-            notes.append("No zone has an income in two censuses in a row, so anchoring is not estimated.")
+            notes.append(
+                "There is no change of rank from one census to the next, so anchoring is not estimated."
+            )
             return {"anchoring": None, "controls": {}, "observations": 0, "cluster": None, "clusters": 0}
         terms = ranked[["amenity", "rank"]].join(panel.columns[self.controls])
         weights = panel.columns[self.weight] if self.weight else pd.Series(1.0, terms.index)

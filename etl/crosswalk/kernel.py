@@ -15,12 +15,13 @@ from numba import njit
 from numpy.typing import NDArray
 
 from tractwise.common.arrays import Floats
+from tractwise.etl.crosswalk.fast_projection import project_quickly
 from tractwise.etl.crosswalk.rings import Integers, Rings
-from tractwise.etl.projections import project
 
 _LEFT, _RIGHT, _HEIGHT, _SLOPE, _SIGN = range(5)
 # Edges are skipped in runs of this many, so that a county costs little against each of its blocks.
 _RUN = 16
+_CROWDED_BUCKET = 200
 
 
 class Polygons(NamedTuple):
@@ -37,7 +38,7 @@ class Polygons(NamedTuple):
 
 def prepare(rings: Rings, srid: int | None) -> Polygons:
     """Polygons ready for `overlap_areas`, projected from longitude and latitude if `srid` is given."""
-    x, y = project(rings.x, rings.y, srid) if srid else (rings.x.copy(), rings.y.copy())
+    x, y = project_quickly(rings.x, rings.y, srid) if srid else (rings.x.copy(), rings.y.copy())
     firsts = rings.point_starts[rings.ring_starts[:-1]]
     boxes = np.column_stack(
         [pick.reduceat(axis, firsts) for pick in (np.minimum, np.maximum) for axis in (x, y)]
@@ -165,7 +166,7 @@ def _sorted_edges(
                     windings[count] = 1.0 if (clockwise_area > 0) == is_outer[r] else -1.0
                     count += 1
         e = starts[p]
-        for unsorted in np.argsort(lefts[:count], kind="mergesort"):
+        for unsorted in _in_order(lefts[:count]):
             k = firsts[unsorted]
             rightward = x[k] < x[k + 1]
             edges[e, _LEFT], edges[e, _RIGHT] = lefts[unsorted], max(x[k], x[k + 1])
@@ -176,3 +177,30 @@ def _sorted_edges(
             e += 1
         starts[p + 1] = e
     return edges, starts, reach
+
+
+@njit(cache=True, nogil=True, error_model="numpy")
+def _in_order(lefts: Floats) -> Integers:
+    """argsort. Dealing into as many buckets as values leaves little for an insertion sort to do."""
+    count, low, high = len(lefts), np.inf, -np.inf
+    for left in lefts:
+        low, high = min(low, left), max(high, left)
+    scale = (count - 1) / (high - low) if high > low else 0.0
+    starts, order = np.zeros(count + 1, np.int64), np.empty(count, np.int64)
+    for left in lefts:
+        starts[int((left - low) * scale) + 1] += 1
+    for bucket in range(count):
+        if starts[bucket + 1] > _CROWDED_BUCKET:  # A far island squeezes the rest together.
+            return np.argsort(lefts, kind="mergesort")
+        starts[bucket + 1] += starts[bucket]
+    for k in range(count):
+        bucket = int((lefts[k] - low) * scale)
+        order[starts[bucket]] = k
+        starts[bucket] += 1
+    for k in range(1, count):
+        moving, place = order[k], k
+        while place and lefts[order[place - 1]] > lefts[moving]:
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = moving
+    return order

@@ -11,14 +11,15 @@ from numpy.typing import NDArray
 
 from tractwise.common.parallel import local_workers, parallel_map
 from tractwise.db import Engine, script
+from tractwise.etl.crosswalk.fast_projection import project_quickly
 from tractwise.etl.crosswalk.kernel import Polygons, contains, overlap_areas, prepare
 from tractwise.etl.crosswalk.rings import read_rings
-from tractwise.etl.projections import project
 
 _MOST_VERTICES = 500_000
 _TOO_FEW_TO_SHARE = 75_000
 # With several each, the workers start while later partitions are still being fetched.
 _PARTITIONS_PER_WORKER = 4
+_SIMPLE_SHAPE = 12
 _NONE = np.zeros(0, np.int64)
 
 Found = TypeVar("Found")
@@ -116,10 +117,17 @@ def _overlay(partition: _Partition, compare_targets: bool) -> Overlaps:
         )
         index = shapely.STRtree(_diagonals(targets))
         i, j = index.query(_diagonals(sources))
-        pieces = _table(source_ids, target_ids, i, j, overlap_areas(sources, targets, i, j))
+        areas = overlap_areas(sources, targets, i, j)
+        pieces = _table(source_ids, target_ids, i, j, areas)
         if compare_targets:
-            i, j = index.query(index.geometries)
-            i, j = i[i < j], j[i < j]
+            covered = np.bincount(i, areas, len(source_ids)) / partition.sources["area_m2"].to_numpy()
+            # Targets that tile their sources exactly could overlap only if a gap cancelled it to nine digits.
+            # Simple drawn shapes can do that, and cost nothing to compare.
+            is_suspect = (np.abs(covered - 1) > 1e-9) | (np.diff(sources.starts) < _SIMPLE_SHAPE)
+            suspects = np.unique(j[is_suspect[i]])
+            i, j = index.query(index.geometries[suspects])
+            pairs = (suspects[i] < j) & np.isin(j, suspects)
+            i, j = suspects[i[pairs]], j[pairs]
             between_targets = _table(target_ids, target_ids, i, j, overlap_areas(targets, targets, i, j))
     return Overlaps(pieces, between_targets)
 
@@ -128,7 +136,7 @@ def _locate(partition: _Partition) -> pa.Table:
     points, i, j = partition.sources, _NONE, _NONE
     if len(partition.targets):
         polygons = _polygons(partition.targets, partition.srid)
-        x, y = project(points["longitude"].to_numpy(), points["latitude"].to_numpy(), partition.srid)
+        x, y = project_quickly(points["longitude"].to_numpy(), points["latitude"].to_numpy(), partition.srid)
         i, j = shapely.STRtree(_diagonals(polygons)).query(shapely.points(x, y))
         inside = contains(polygons, x, y, i, j)
         i, j = i[inside], j[inside]

@@ -1,6 +1,7 @@
 -- The area that each pair of zones shares, by ST_Intersection. A layer against itself gives each pair once.
 -- Candidates are found in longitude and latitude, and measured in the source's projection.
-with sources as (
+-- PostGIS can use its spatial index only if the two layers are not materialized.
+with sources as not materialized (
     select
         geoid,
         srid,
@@ -9,7 +10,7 @@ with sources as (
     where layer = :source
 ),
 
-targets as (
+targets as not materialized (
     select
         geoid,
         srid,
@@ -25,6 +26,7 @@ pairs as materialized (
         sources.srid
     from sources
     inner join targets on st_intersects(sources.geom, targets.geom)
+    where not :same_layer or sources.geoid < targets.geoid
 ),
 
 projected_sources as materialized (
@@ -61,7 +63,6 @@ measured as materialized (
     inner join
         projected_targets
         on pairs.target_geoid = projected_targets.geoid and pairs.srid = projected_targets.srid
-    where not :same_layer or pairs.source_geoid < pairs.target_geoid
 )
 
 -- Zones that only touch leave rounding error, far below a square centimetre.

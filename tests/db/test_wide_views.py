@@ -69,7 +69,9 @@ def test_columns_are_only_appended_and_keys_and_users_views_last(wh, load):
     before = wh.sql("select * from wards_history_nogeom order by geoid")
     wh.sql("create view mine as select geoid, zebras from wards_profile")
     load(2010, dataset="user", zebras=[3, 4], Name=[5, 6], **{"% of 'it'; --": [1, 1]})
-    wh.load_zones(zones({"00": box(5, 0, 6, 1), "01": box(0, 0, 1, 1), "02": box(1, 0, 2, 1)}), "wards")
+    wh.load_zones(
+        zones({"00": box(5, 0, 6, 1), "01": box(0, 0, 1, 1), "02": box(1, 0, 2, 1)}), "wards", replace=True
+    )
     after = wh.sql("select * from wards_history_nogeom where year = 2019 order by geoid")
     pd.testing.assert_frame_equal(after.iloc[:, : before.shape[1]], before)
     assert {"zebras_user", "pct_of_it"} <= set(after.columns)

@@ -83,6 +83,12 @@ def test_the_minimal_study_equals_statsmodels(ragged, cli, tmp_path):
     assert not list(tmp_path.glob("*.duckdb"))
 
 
+def test_a_gap_that_leaves_no_change_gives_ranks_and_says_why(ragged, run):
+    found = run(ragged, "max_gap = 1")
+    assert "at least 10 years apart" in " ".join(found.notes)
+    assert found.tables["ranks"]["next_rank"].isna().all()
+
+
 def test_controls_weights_clusters_and_gaps(ragged, run):
     found = run(ragged, 'controls = ["slope"]\nweight = "people"\ncluster = "region"\nmax_gap = 10')
     changes = plain_changes(ragged).dropna(subset="change").query("year > 1880")
@@ -195,7 +201,6 @@ def test_attributes_supply_what_the_panel_lacks(ragged, run, tmp_path):
     [
         (lambda p: pd.concat([p, p[:1].assign(income=1)]), "", "has several rows for year"),
         (lambda p: p.assign(year=p["year"] + 0.5), "", "in column year is not a year"),
-        (lambda p: p, "max_gap = 1", "at least 10 years apart"),
         (lambda p: p.drop(columns="coast"), "", 'has no column "coast"'),
         (lambda p: p.assign(coast=p["metro"].str[-1]), "", "amenity does not vary"),
         (lambda p: p.assign(coast="near"), "", "is not a number"),

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pyarrow as pa
+import pyproj
 import pytest
 import shapely
 from hypothesis import given, settings
@@ -9,6 +10,7 @@ from hypothesis import strategies as st
 
 from support import zones
 from tractwise.etl.crosswalk import partitions
+from tractwise.etl.crosswalk.fast_projection import project_quickly
 from tractwise.etl.crosswalk.kernel import contains, overlap_areas, prepare
 from tractwise.etl.crosswalk.rings import read_rings
 from tractwise.etl.zones.geometry import as_multipolygons
@@ -101,3 +103,17 @@ def test_many_partitions_on_threads_equal_st_intersection(wh, monkeypatch):
         ]
     assert len(weights["sql"]) > 20
     assert weights["kernel"].to_dict() == pytest.approx(weights["sql"].to_dict(), abs=1e-9)
+
+
+def test_a_detailed_zone_with_a_far_island():
+    mainland = shapely.Point(0, 0).buffer(100, quad_segs=200)
+    assert_agrees([mainland | shapely.box(1e6, 0, 1e6 + 50, 50)], [shapely.box(0, -20, 2e6, 20), mainland])
+
+
+@pytest.mark.parametrize("system", ["EPSG:5070", "EPSG:3338", "ESRI:102007"])
+def test_the_compiled_projections_equal_projs(system):
+    longitude, latitude = np.random.default_rng(0).uniform((-180, -60), (180, 85), (2000, 2)).T
+    expected = pyproj.Transformer.from_crs(4269, system, always_xy=True).transform(longitude, latitude)
+    np.testing.assert_allclose(
+        project_quickly(longitude, latitude, int(system[5:])), expected, rtol=0, atol=1e-6
+    )
