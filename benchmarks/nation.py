@@ -1,7 +1,7 @@
 """A generated nation through every stage, at a tenth of its size and at full size.
 
 Full size is 85,000 tracts of 400 vertices in two vintages, 8 million block points, and 200 ACS variables with
-margins for 10 years: five on each vintage. It needs about 25 GB of disk. Each stage runs in a new process.
+margins for 10 years: five on each vintage. It needs about 10 GB of disk. Each stage runs in a new process.
 """
 
 import argparse

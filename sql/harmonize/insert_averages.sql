@@ -25,7 +25,9 @@ with judged as (
         least(1, targets.covered_share) * least(1, coalesce(means.known_part, 0)) as coverage
     from moving_series as moving
     inner join target_zones as targets on moving.basis = targets.basis
-    left join weighted_means as means on moving.series_id = means.series_id and targets.target_number = means.target_number
+    left join
+        weighted_means as means
+        on moving.series_id = means.series_id and targets.target_number = means.target_number
 )
 
 select

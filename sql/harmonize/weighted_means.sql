@@ -17,7 +17,8 @@ with pieces as (
         end as mass
     from moving_series as moving
     inner join
-        target_pieces as weights on moving.basis = weights.basis
+        target_pieces as weights
+        on moving.basis = weights.basis
     left join moving_values as loaded
         on moving.series_id = loaded.series_id and weights.source_geoid = loaded.geoid
     left join moving_values as base
