@@ -19,7 +19,7 @@ lint: $(VENV)/.installed-dev
 	rm -rf $(LINT_DIR)/tractwise && mkdir -p $(LINT_DIR)
 	cp -Rp app $(LINT_DIR)/tractwise && cp -Rp analytics common db etl sql $(LINT_DIR)/tractwise/
 	cd $(LINT_DIR) && $(abspath $(BIN))/mypy --config-file "$(CURDIR)/pyproject.toml" -p tractwise
-	cd $(LINT_DIR) && $(abspath $(BIN))/lint-imports --no-cache --config "$(CURDIR)/pyproject.toml"
+	cd $(LINT_DIR) && $(abspath $(BIN))/lint-imports --no-cache "$(CURDIR)/pyproject.toml"
 
 format: $(VENV)/.installed-dev
 	$(BIN)/ruff format .

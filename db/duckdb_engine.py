@@ -14,7 +14,7 @@ import duckdb
 
 from tractwise.common.errors import TractwiseError
 from tractwise.db.engine import SHAPE_METADATA, Answer, Engine, QueryError
-from tractwise.db.scripts import with_placeholders
+from tractwise.db.scripts import SPATIAL_CALL, with_placeholders
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -26,7 +26,6 @@ _CONFIG: dict[str, str | bool | int | float | list[str]] = {
 }
 # DuckDB would take most of the machine; beyond this it spills to disk.
 _MEMORY_LIMIT = "3GB"
-_SPATIAL_CALL = re.compile(r"\b(st_|tractwise_store\.)\w+\(", re.IGNORECASE)
 
 
 class DuckDBEngine(Engine):
@@ -105,7 +104,7 @@ class DuckDBEngine(Engine):
     def _run(self, sql: str, values: dict[str, object]) -> duckdb.DuckDBPyConnection:
         text, used = with_placeholders(sql, values, lambda name: f"${name}")
         # Loading the extension takes longer than a small query, so it waits until one needs it.
-        if not self._has_spatial and _SPATIAL_CALL.search(text):
+        if not self._has_spatial and SPATIAL_CALL.search(text):
             self._load_spatial()
         try:
             return self._connection.execute(text, used or None)

@@ -16,13 +16,14 @@ from psycopg.types.numeric import FloatLoader
 
 from tractwise.common.errors import TractwiseError
 from tractwise.db.engine import SHAPE_METADATA, Answer, Engine, QueryError
-from tractwise.db.scripts import identifier, with_placeholders
+from tractwise.db.scripts import SPATIAL_CALL, identifier, with_placeholders
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
 _WRITER_LOCK = int.from_bytes(b"tractwis")
 _PATIENCE_SECONDS = 300
+_JOIN = re.compile(r"\bjoin\b")
 _COPY_ROWS = 100_000
 _PASSWORD = re.compile(r"(?<=://)[^:/@]*:(?P<inline>.*)(?=@)|password=(?P<option>[^&]*)", re.DOTALL)
 _SQL_TYPES = {
@@ -178,6 +179,11 @@ class PostGISEngine(Engine):
     def _run(self, sql: str, values: dict[str, object]) -> tuple[list[psycopg.Column], list[tuple[Any, ...]]]:
         text, used = with_placeholders(sql.replace("%", "%%"), values, lambda name: f"%({name})s")
         with self._errors():
+            if self._depth and _JOIN.search(sql):
+                # A load's joins are bulk joins, and one wrong row estimate turns a nested loop into hours.
+                # Spatial joins keep theirs, which is how they use an index.
+                loops = b"on" if SPATIAL_CALL.search(sql) else b"off"
+                self._connection.execute(b"set local enable_nestloop = " + loops)
             cursor = self._connection.execute(text.encode(), used)
             return (cursor.description, cursor.fetchall()) if cursor.description else ([], [])
 

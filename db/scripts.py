@@ -13,6 +13,7 @@ _TOKEN = re.compile(
     | :: | :(?P<parameter>[A-Za-z_]\w*) | ;""",
     re.VERBOSE | re.DOTALL,
 )
+SPATIAL_CALL = re.compile(r"\b(st_|tractwise_store\.)\w+\(", re.IGNORECASE)
 
 
 @cache

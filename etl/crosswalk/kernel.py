@@ -6,6 +6,9 @@ runs left, and y(x) its height. Then
     area(A and B) = -1/2 * sum over edges e of A, f of B of  s_e * s_f * integral |y_e(x) - y_f(x)| dx
 
 over the x-range that e and f share. Holes, several parts and shared edges need no special case.
+
+Since the signs of B's edges cancel at every x, -|y_e - y_f| / 2 may be replaced by min(y_e, y_f). In that form an
+edge that lies below all of the other polygon adds nothing, and is skipped.
 """
 
 from typing import NamedTuple
@@ -55,9 +58,14 @@ def overlap_areas(a: Polygons, b: Polygons, in_a: Integers, in_b: Integers) -> F
     for k in range(len(in_a)):
         i, j = in_a[k], in_b[k]
         left, right = max(a.boxes[i, 0], b.boxes[j, 0]), min(a.boxes[i, 2], b.boxes[j, 2])
-        if left < right and max(a.boxes[i, 1], b.boxes[j, 1]) < min(a.boxes[i, 3], b.boxes[j, 3]):
-            count_a = _edges_between(a.edges, a.reach, a.starts[i], a.starts[i + 1], left, right, near_a)
-            count_b = _edges_between(b.edges, b.reach, b.starts[j], b.starts[j + 1], left, right, near_b)
+        floor = max(a.boxes[i, 1], b.boxes[j, 1])
+        if left < right and floor < min(a.boxes[i, 3], b.boxes[j, 3]):
+            count_a = _edges_between(
+                a.edges, a.reach, a.starts[i], a.starts[i + 1], left, right, floor, near_a
+            )
+            count_b = _edges_between(
+                b.edges, b.reach, b.starts[j], b.starts[j + 1], left, right, floor, near_b
+            )
             areas[k] = _sweep(near_a, count_a, near_b, count_b)
     return areas
 
@@ -96,17 +104,19 @@ def _longest(starts: Integers) -> int:
 
 @njit(cache=True, nogil=True, inline="always")
 def _edges_between(
-    edges: Floats, reach: Floats, e: int, end: int, left: float, right: float, near: Floats
+    edges: Floats, reach: Floats, e: int, end: int, left: float, right: float, floor: float, near: Floats
 ) -> int:
     count = 0
     while e < end and edges[e, _LEFT] < right:
         if e % _RUN == 0 and reach[e // _RUN] <= left:
             e += _RUN
             continue
-        if edges[e, _RIGHT] > left:
-            for column in range(5):
-                near[count, column] = edges[e, column]
-            count += 1
+        # Copying every edge and counting only those wanted is faster than a branch that is hard to predict.
+        for column in range(5):
+            near[count, column] = edges[e, column]
+        near[count, _HEIGHT] = height = edges[e, _HEIGHT] - floor
+        highest = max(height, height + edges[e, _SLOPE] * (edges[e, _RIGHT] - edges[e, _LEFT]))
+        count += (edges[e, _RIGHT] > left) & (highest >= 0)
         e += 1
     near[count, _LEFT] = np.inf  # Ends the sweep's inner loop without a second test.
     return count
@@ -124,12 +134,12 @@ def _sweep(a: Floats, count_a: int, b: Floats, count_b: int) -> float:
         else:
             total += _against_later_edges(b, j, a, i)
             j += 1
-    return -total / 4
+    return total / 4
 
 
 @njit(cache=True, nogil=True, inline="always", error_model="numpy")
 def _against_later_edges(own: Floats, e: int, other: Floats, f: int) -> float:
-    """Twice the signed integrals of edge e against the other's edges from f on, none of which starts earlier."""
+    """Four times the signed integrals of min(y_e, y_f), over the other's edges from f on. None starts before e."""
     left, right, height, slope = own[e, _LEFT], own[e, _RIGHT], own[e, _HEIGHT], own[e, _SLOPE]
     total = 0.0
     while other[f, _LEFT] < right:
@@ -140,7 +150,8 @@ def _against_later_edges(own: Floats, e: int, other: Floats, f: int) -> float:
             twice_mean_gap = abs(gap_left + gap_right)
         else:  # The edges cross, and the gap is two triangles.
             twice_mean_gap = (gap_left * gap_left + gap_right * gap_right) / abs(gap_left - gap_right)
-        total += other[f, _SIGN] * width * twice_mean_gap
+        twice_mean_sum = gap_left + gap_right + 4 * other[f, _HEIGHT] + 2 * other[f, _SLOPE] * width
+        total += other[f, _SIGN] * width * (twice_mean_sum - twice_mean_gap)
         f += 1
     return float(own[e, _SIGN] * total)
 

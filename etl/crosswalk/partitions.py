@@ -15,10 +15,10 @@ from tractwise.etl.crosswalk.fast_projection import project_quickly
 from tractwise.etl.crosswalk.kernel import Polygons, contains, overlap_areas, prepare
 from tractwise.etl.crosswalk.rings import read_rings
 
-_MOST_VERTICES = 500_000
+_MOST_VERTICES = 1_000_000
 _TOO_FEW_TO_SHARE = 75_000
 # With several each, the workers start while later partitions are still being fetched.
-_PARTITIONS_PER_WORKER = 4
+_PARTITIONS_PER_WORKER = 3
 _SIMPLE_SHAPE = 12
 _NONE = np.zeros(0, np.int64)
 

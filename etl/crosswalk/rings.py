@@ -11,6 +11,8 @@ from tractwise.common.arrays import Floats
 
 Integers = NDArray[np.int64]
 
+_HAS_SRID = 0x20  # PostGIS sets this bit of the type, and puts the SRID before the count of parts.
+
 
 class Rings(NamedTuple):
     """Ring r owns points point_starts[r] to [r + 1], and polygon p owns rings ring_starts[p] to [p + 1]."""
@@ -43,7 +45,7 @@ def _parse_wkb(
     ring_starts = np.zeros(len(starts), np.int64)
     rings = 0
     for p in range(len(starts) - 1):
-        at = starts[p] + 9
+        at = starts[p] + (13 if content[starts[p] + 4] & _HAS_SRID else 9)
         for _ in range(_count_before(content, at)):
             at += 9
             for r in range(_count_before(content, at)):

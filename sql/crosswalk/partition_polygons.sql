@@ -2,6 +2,6 @@
 select
     geoid,
     area_m2,
-    st_asbinary(geom) as wkb
+    geom as wkb
 from tractwise_store.shapes
 where layer = :layer and srid = :srid and longitude between :west and :east and latitude between :south and :north

@@ -1,7 +1,7 @@
 -- The zones whose bounding box meets a rectangle. The margin allows for edges that a projection bends.
 select
     geoid,
-    st_asbinary(geom) as wkb
+    geom as wkb
 from tractwise_store.shapes
 where
     layer = :layer
