@@ -24,7 +24,8 @@ for command in (
     inspect.check,
     publish.add_reader,
 ):
-    app.command()(command)
+    # Left to itself, the list of commands would cut each sentence short.
+    app.command(short_help=(command.__doc__ or "").partition("\n")[0])(command)
 
 
 def main() -> None:
