@@ -12,7 +12,7 @@ from tractwise.common.outcome import Message, Outcome
 from tractwise.common.settings import Settings
 from tractwise.common.wording import counted, listed
 from tractwise.db import Engine, script
-from tractwise.db.catalogue import register, set_bins, stored_variables
+from tractwise.db.catalogue import register, set_bins
 from tractwise.db.variables import bins_between, declared
 from tractwise.etl.crosswalk.recipes import Recipe, stored_crosswalks
 from tractwise.etl.project.files import ProjectFiles, content
@@ -33,7 +33,7 @@ class Step(ABC):
     label: str
     """The step's key in the project file, for messages."""
     identity: str
-    """What the step is remembered by, wherever it stands in the file."""
+    """What the step is remembered by from one refresh to the next."""
 
     @abstractmethod
     def is_current(self, db: Engine, done: Mapping[str, str], ran: Sequence["Step"]) -> bool:
@@ -122,10 +122,8 @@ class _DeclareVariables(Step):
                 details["bins"] = name
                 set_bins(db, name, bins_between(name, declaration.bins))
             variables.append(replace(declared(name, declaration.kind, declaration.base), **details))
-        _, changed = register(db, variables)
-        binned = [
-            stored_variables(db)[name.lower()].name for name, one in self.declarations.items() if one.bins
-        ]
+        catalogue, changed = register(db, variables)
+        binned = [catalogue[name.lower()].name for name, one in self.declarations.items() if one.bins]
         update_variables(db, [*changed, *binned])
         self.remember(db, self.fingerprint)
         return Message(f"Declared {listed(self.declarations)}.")

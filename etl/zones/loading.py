@@ -47,8 +47,9 @@ def load_zones(
         raise TractwiseError("--counts needs the year that the counts describe. Pass --year.")
     distinct_counts = {name.lower(): name for name in reversed(options.counts)}
     options = options.model_copy(update={"counts": tuple(reversed(distinct_counts.values()))})
-    names = list(shown_as) or [_name(source) for source in sources]
-    load = Load("zones", layer, "; ".join(names), combined_hash(map(_hash, sources)), options.model_dump())
+    hashes = [_hash(source) for source in sources]
+    names = list(shown_as) or list(map(_name, sources, hashes))
+    load = Load("zones", layer, "; ".join(names), combined_hash(hashes), options.model_dump())
     with db.transaction():
         ensure_layer(db, layer)
         if (earlier := load.earlier(db)) and is_still_loaded(db, layer, *earlier, options.counts, replace):
@@ -139,9 +140,9 @@ def _with_shapes(zones: pd.DataFrame, options: ZoneOptions, origin: str, notes: 
     return zones[~empty].reset_index(drop=True)
 
 
-def _name(source: Source) -> str:
+def _name(source: Source, content_hash: str) -> str:
     """Frames have no name, and one must not be taken for a new version of another."""
-    return str(source.resolve()) if isinstance(source, Path) else f"GeoDataFrame {_hash(source)[:12]}"
+    return str(source.resolve()) if isinstance(source, Path) else f"GeoDataFrame {content_hash[:12]}"
 
 
 def _hash(source: Source) -> str:
